@@ -1,6 +1,7 @@
 package face
 
 import (
+	"net/netip"
 	"strings"
 	"testing"
 )
@@ -37,4 +38,27 @@ func TestBadURIsSayWhatIsAccepted(t *testing.T) {
 			t.Errorf("%s passes as a peer", text)
 		}
 	}
+}
+
+// FuzzURI checks that the canonical form of any URI reads as the same URI. It
+// leaves out host names, which would be looked up.
+func FuzzURI(f *testing.F) {
+	for _, text := range []string{"udp://192.0.2.1", "TCP6://[::1]:80/", "udp6://[fe80::1%eth0]:1", "udp://[fe80::1%25lo]", "tcp://[::ffff:192.0.2.1]", "unix:///a b"} {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		_, authority, _ := strings.Cut(text, "://")
+		if host, _, ok := splitAuthority(authority); ok {
+			if _, err := netip.ParseAddr(host); err != nil {
+				return
+			}
+		}
+		uri, err := ResolveURI(t.Context(), text)
+		if err != nil {
+			return
+		}
+		if again, err := ResolveURI(t.Context(), uri.String()); err != nil || again != uri {
+			t.Fatalf("%q is %s, and that is %s, %v", text, uri, again, err)
+		}
+	})
 }

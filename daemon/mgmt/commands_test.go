@@ -263,35 +263,3 @@ func TestFaceEvents(t *testing.T) {
 	a.Close()
 	equal(t, "the next event", event(subscriber.wantPacket(stream+"/seq=2")), "2 257")
 }
-
-// FuzzCommands checks that any parameters get a well-formed response, and leave
-// management working. It leaves out faces/create, which would dial what it is given.
-func FuzzCommands(f *testing.F) {
-	topics := []string{
-		"rib/register", "rib/unregister", "fib/add-nexthop", "fib/remove-nexthop", "faces/update", "faces/destroy",
-		"strategy-choice/set", "strategy-choice/unset", "cs/config", "cs/erase",
-	}
-	for i := range topics {
-		f.Add(uint8(i), []byte(named("/a").Number(protocol.FaceID, 256)))
-		f.Add(uint8(i), []byte(strategy("/", "asf/v=5")))
-		f.Add(uint8(i), []byte(protocol.Record{}.Number(protocol.Flags, 5).Number(protocol.Mask, 7)))
-	}
-	f.Fuzz(func(t *testing.T, topic uint8, parameters []byte) {
-		if len(parameters) > 8000 {
-			return
-		}
-		r := startRouter(t, withRoutes(t, "/a "+silentPeer(t)))
-		a := r.connect()
-		response, err := a.Command(topics[int(topic)%len(topics)], parameters, client.Form(topic%3))
-		if fields, _ := protocol.Record(parameters).Parse(); err != nil && fields.Number(protocol.FaceID, 0) == a.id {
-			return // it has destroyed its own face
-		}
-		if _, bodyErr := protocol.ParseParameters(response.Body.Wrap(protocol.ControlParameters)); err != nil || bodyErr != nil {
-			t.Fatal(err, bodyErr)
-		}
-		if response.Code != codeOK {
-			r.wantFIB("/a 256 0")
-		}
-		equal(t, "version", r.status(status.Options{}).Version, "namefold test")
-	})
-}

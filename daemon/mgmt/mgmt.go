@@ -55,9 +55,20 @@ type request struct {
 //
 // Management owns the daemon's dynamic routes from then on.
 func Attach(d *daemon.Daemon, version string) error {
-	app, err := d.AddApp()
+	m, err := newManager(d, version)
 	if err != nil {
 		return err
+	}
+	d.Go(m.serve)
+	d.Go(m.serveDatasets)
+	d.Go(m.tendRoutes)
+	return nil
+}
+
+func newManager(d *daemon.Daemon, version string) (*manager, error) {
+	app, err := d.AddApp()
+	if err != nil {
+		return nil, err
 	}
 	m := &manager{
 		daemon: d, app: app, log: d.Logger(), version: protocol.VersionPrefix + version, started: time.Now(),
@@ -71,13 +82,10 @@ func Attach(d *daemon.Daemon, version string) error {
 		err = m.rib.Register(protocol.Prefix, rib.Route{NextHop: fib.NextHop{Face: fib.FaceID(app.Face())}, Flags: rib.Capture})
 	})
 	if err != nil {
-		return err
+		return nil, err
 	}
 	d.WatchFaces(m.faceChanged)
-	d.Go(m.serve)
-	d.Go(m.serveDatasets)
-	d.Go(m.tendRoutes)
-	return nil
+	return m, nil
 }
 
 func (m *manager) faceChanged(_ *daemon.State, f *face.Face, event face.Event) {
