@@ -70,7 +70,7 @@ func newCodecUnpackCommand(a *app) *cobra.Command {
 }
 
 func (a *app) codecStats(job codecJob) error {
-	text, err := a.readAtMost(job.input, linepack.MaxMeasuredBytes)
+	text, err := textfile.ReadAllRaw(job.input, linepack.MaxMeasuredBytes, a.textOptions())
 	if err != nil {
 		return err
 	}

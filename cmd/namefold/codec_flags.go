@@ -80,7 +80,7 @@ func (j codecJob) check(takes codecFlags) error {
 }
 
 func (a *app) readDictionary(path string) (*namecodec.Dictionary, error) {
-	data, err := a.readAtMost(path, namecodec.MaxDictionaryBytes)
+	data, err := textfile.ReadAllRaw(path, namecodec.MaxDictionaryBytes, a.textOptions())
 	if err != nil {
 		return nil, err
 	}

@@ -1,31 +1,11 @@
 package main
 
 import (
-	"fmt"
 	"io"
 	"os"
 
 	"github.com/namefold/namefold/internal/atomicfile"
-	"github.com/namefold/namefold/internal/textfile"
 )
-
-// readAtMost returns the bytes of an input, decompressed.
-func (a *app) readAtMost(path string, limit int64) ([]byte, error) {
-	in, err := textfile.OpenRaw(path, a.textOptions())
-	if err != nil {
-		return nil, err
-	}
-	defer in.Close()
-	tooLarge := fmt.Errorf("%s: larger than the limit of %s bytes", in.Name(), formatCount(limit))
-	if info, err := os.Stat(path); path != "-" && err == nil && info.Size() > limit {
-		return nil, tooLarge
-	}
-	data, err := io.ReadAll(io.LimitReader(in, limit+1))
-	if int64(len(data)) > limit {
-		return nil, tooLarge
-	}
-	return data, err
-}
 
 // writeOutput gives write a file that appears only if it succeeds, or standard
 // output for "-", and returns the bytes written.

@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"os"
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
@@ -55,33 +54,23 @@ type Raw struct {
 	name        string
 	compression string
 	content     peeker
-	file        *os.File
+	input       input
 	zstd        *zstd.Decoder
 }
 
 // OpenRaw opens a file, or standard input for "-". It tells gzip and zstd by
 // their content, whatever the file is called.
 func OpenRaw(path string, opts Options) (*Raw, error) {
-	if path == "-" {
-		if opts.Stdin == nil {
-			opts.Stdin = os.Stdin
-		}
-		return newRaw(DisplayName(path), opts.Stdin)
-	}
-	file, err := os.Open(path)
+	in, err := openInput(path, opts)
 	if err != nil {
-		return nil, (&Raw{name: path}).describe(err)
-	}
-	var source io.Reader = file
-	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() && opts.Progress != nil {
-		source = &meter{source: file, total: int(info.Size()), report: opts.Progress}
-	}
-	raw, err := newRaw(path, source)
-	if err != nil {
-		_ = file.Close()
 		return nil, err
 	}
-	raw.file = file
+	raw, err := newRaw(in.name, in.source)
+	if err != nil {
+		_ = in.close()
+		return nil, err
+	}
+	raw.input = in
 	return raw, nil
 }
 
@@ -133,10 +122,7 @@ func (r *Raw) Close() error {
 	if r.zstd != nil {
 		r.zstd.Close()
 	}
-	if r.file != nil {
-		return r.file.Close()
-	}
-	return nil
+	return r.input.close()
 }
 
 func (r *Raw) describe(err error) error {
@@ -153,20 +139,6 @@ func (r *Raw) describe(err error) error {
 		return fmt.Errorf("%s: the %s data is %w", r.name, r.compression, ErrCutOff)
 	}
 	return fmt.Errorf("%s: the %s data is damaged: %w", r.name, r.compression, err)
-}
-
-// meter reports how much of a file has been read.
-type meter struct {
-	source      io.Reader
-	done, total int
-	report      func(done, total int)
-}
-
-func (m *meter) Read(p []byte) (int, error) {
-	n, err := m.source.Read(p)
-	m.done += n
-	m.report(m.done, m.total)
-	return n, err
 }
 
 // peeker looks at the start of a stream without losing a read error, which

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"unicode/utf8"
 
 	"github.com/dustin/go-humanize"
@@ -41,6 +40,7 @@ type Reader struct {
 	line    []byte
 	number  int
 	err     error
+	size    sizeLimit
 
 	afterCR bool   // an LF that comes next belongs to the previous line's end
 	scanned int    // bytes of the coming line that are known to hold no line end
@@ -79,6 +79,10 @@ func newReader(raw *Raw, maxLine int, opts Options) (*Reader, error) {
 	return r, nil
 }
 
+// Limit makes Scan fail on an input of more than limit bytes of text. For a file
+// that happens near its start.
+func (r *Reader) Limit(limit int64) { r.size.limit = limit }
+
 // Scan moves to the next line. It returns false at the end and on an error.
 func (r *Reader) Scan() bool {
 	if r.err != nil {
@@ -94,10 +98,11 @@ func (r *Reader) Scan() bool {
 		r.unusual = false
 		r.err = r.convertLine()
 	}
+	if r.size.limit > 0 && r.err == nil {
+		r.err = r.size.add(len(r.line)+1, r.raw)
+	}
 	return r.err == nil
 }
-
-var errLongLine = errors.New("the line is longer than the limit")
 
 func (r *Reader) split(data []byte, atEOF bool) (advance int, line []byte, err error) {
 	start := 0
@@ -115,7 +120,7 @@ func (r *Reader) split(data []byte, atEOF bool) (advance int, line []byte, err e
 	}
 	switch {
 	case end-start > r.maxLine:
-		return 0, nil, &LineError{r.Name(), r.number + 1, fmt.Errorf("%w of %s", errLongLine, humanize.IBytes(uint64(r.maxLine)))}
+		return 0, nil, &LineError{r.Name(), r.number + 1, fmt.Errorf("the line is longer than the limit of %s", humanize.IBytes(uint64(r.maxLine)))}
 	case end < len(data):
 		r.afterCR, r.scanned = data[end] == '\r', 0
 		return end + 1, data[start:end], nil
@@ -169,57 +174,3 @@ func (r *Reader) Errorf(format string, args ...any) error {
 
 // Close releases the input. It leaves standard input open.
 func (r *Reader) Close() error { return r.raw.Close() }
-
-// ReadAll returns a whole input as UTF-8 with an LF after every line, for
-// parsers of documents. It refuses more than limit bytes of text; lines may be
-// as long as that.
-func ReadAll(path string, limit int, opts Options) ([]byte, error) {
-	size := textSize(path, limit)
-	if size > limit {
-		return nil, tooLarge(path, limit)
-	}
-	raw, err := OpenRaw(path, opts)
-	if err != nil {
-		return nil, err
-	}
-	r, err := newReader(raw, limit, opts)
-	if err != nil {
-		return nil, err
-	}
-	defer r.Close()
-	text := make([]byte, 0, size+1)
-	for len(text) <= limit && r.Scan() {
-		text = append(append(text, r.line...), '\n')
-	}
-	if len(text) > limit || errors.Is(r.err, errLongLine) {
-		return nil, tooLarge(r.Name(), limit)
-	}
-	if r.err != nil {
-		return nil, r.err
-	}
-	return text, nil
-}
-
-// textSize counts a file's text to just past limit without keeping it, so that a
-// refusal takes no memory. It gives 0 for an input that can be read only once,
-// and leaves faults for the real reading to report.
-func textSize(path string, limit int) int {
-	if info, err := os.Stat(path); path == "-" || err != nil || !info.Mode().IsRegular() {
-		return 0
-	}
-	raw, err := OpenRaw(path, Options{})
-	if err != nil {
-		return 0
-	}
-	defer raw.Close()
-	text, err := decode(raw)
-	if err != nil {
-		return 0
-	}
-	size, _ := io.CopyN(io.Discard, text, int64(limit)+1)
-	return int(size)
-}
-
-func tooLarge(name string, limit int) error {
-	return fmt.Errorf("%s: is larger than the limit of %s", name, humanize.IBytes(uint64(limit)))
-}

@@ -5,10 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
-	"os"
-	"path/filepath"
 	"regexp"
-	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -144,37 +141,6 @@ func TestRawKeepsEveryByte(t *testing.T) {
 	defer r.Close()
 	if got, err := io.ReadAll(r); string(got) != content || err != nil {
 		t.Errorf("got %q, %v", got, err)
-	}
-}
-
-func TestReadAllHasALimit(t *testing.T) {
-	got, err := ReadAll("-", 4, Options{Stdin: strings.NewReader("\ufeffa\r\nb")})
-	if string(got) != "a\nb\n" || err != nil {
-		t.Errorf("got %q, %v", got, err)
-	}
-	for _, text := range []string{"a\nb\nc\n", "abcdefgh"} {
-		_, err := ReadAll("-", 4, Options{Stdin: strings.NewReader(text)})
-		if err == nil || err.Error() != "standard input: is larger than the limit of 4 B" {
-			t.Errorf("%q: got %v", text, err)
-		}
-	}
-}
-
-func TestReadAllRefusesALargeFileWithoutHoldingIt(t *testing.T) {
-	const limit = 16 << 20
-	path := filepath.Join(t.TempDir(), "large")
-	if err := os.WriteFile(path, bytes.Repeat([]byte("a"), limit+1), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	_, err := ReadAll(path, limit, Options{})
-	runtime.ReadMemStats(&after)
-	if err == nil || err.Error() != path+": is larger than the limit of 16 MiB" {
-		t.Errorf("got %v", err)
-	}
-	if allocated := after.TotalAlloc - before.TotalAlloc; allocated > limit/8 {
-		t.Errorf("the refusal allocated %d bytes", allocated)
 	}
 }
 
