@@ -10,25 +10,53 @@ import (
 	"github.com/namefold/namefold/ndn"
 )
 
-// MaxNextHops is the most distinct next hops that a route list may name.
-const MaxNextHops = 1 << 20
+const (
+	// MaxNextHops is the most distinct next hops that a route list may name.
+	MaxNextHops = 1 << 20
+	// MaxHeldBytes is the most text that a list may expand to, if it is to be kept
+	// in memory. A table is full before that, unless most lines are repeats.
+	MaxHeldBytes = 8 << 30
+)
+
+// distinct collects keys in memory that follows the number of different ones,
+// since a log repeats its names many times.
+type distinct struct {
+	fib.Entries
+	kept int // by the last compaction
+}
+
+// minCompacted keeps ordinary lists to a single sort.
+const minCompacted = 1 << 21
+
+func (d *distinct) add(key ndn.Name) {
+	if d.Add(key, 0); d.Len() >= max(minCompacted, 4*d.kept) {
+		d.Compact()
+		d.kept = d.Len()
+	}
+}
 
 // ReadNames returns the distinct prefixes of a list, sorted, each with the value
 // 0. It ignores next hops, and refuses a list without any name.
 func ReadNames(ctx context.Context, path string, opts Options) (*fib.Entries, error) {
-	entries := new(fib.Entries)
-	err := Each(ctx, path, opts, func(record Record) error {
-		entries.Add(record.Wire, 0)
-		return nil
-	})
+	text, err := textfile.Open(path, opts.Options)
 	if err != nil {
+		return nil, err
+	}
+	defer text.Close()
+	text.Limit(MaxHeldBytes)
+	var entries distinct
+	r := &reader{text: text, opts: opts, use: func(record Record) error {
+		entries.add(record.Wire)
+		return nil
+	}}
+	if err := r.read(ctx); err != nil {
 		return nil, err
 	}
 	if entries.Len() == 0 {
 		return nil, fmt.Errorf("%s: has no names; give one a line, such as /ndn/edu/ucla or example.com", textfile.DisplayName(path))
 	}
 	entries.Compact()
-	return entries, nil
+	return &entries.Entries, nil
 }
 
 // Routes is a route list, ready for fib.Build.
@@ -54,8 +82,9 @@ const (
 func ReadRoutes(ctx context.Context, text *textfile.Reader, opts Options) (*Routes, error) {
 	routes := &Routes{Entries: new(fib.Entries), Sets: new(fib.HopSets)}
 	faces := map[string]uint32{"": noFace}
-	var lines fib.Entries
+	var lines distinct
 	var key ndn.Name
+	text.Limit(MaxHeldBytes)
 	r := &reader{text: text, opts: opts, wantNextHops: true}
 	r.use = func(record Record) error {
 		face, known := faces[string(record.NextHop)]
@@ -69,14 +98,14 @@ func ReadRoutes(ctx context.Context, text *textfile.Reader, opts Options) (*Rout
 		}
 		key = append(append(key[:0], record.Wire...), 0)
 		key = binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(key, face), record.Cost)
-		lines.Add(key, 0)
+		lines.add(key)
 		return nil
 	}
 	if err := r.read(ctx); err != nil {
 		return nil, err
 	}
 	lines.Compact()
-	routes.merge(&lines)
+	routes.merge(&lines.Entries)
 	return routes, nil
 }
 

@@ -33,10 +33,24 @@ func (r *reader) parseLine(current line) error {
 	if isWord(first) && (!r.sawName || len(fields) > 1 || isHeading(first)) || !r.sawName && isFieldName(first) {
 		r.warnOfWord(current, first)
 	}
-	if !r.sawName && endsInColumn(first) {
-		r.warn(current, "read all of %s as a name; if it ends in more columns, give %s 1", quote(first), r.opts.columnFlag())
-	}
+	r.warnOfColumns(current, first)
 	return nil
+}
+
+// suspectLines is how many names with commas, from the first on, suggest a table.
+const suspectLines = 3
+
+// warnOfColumns speaks up once if the URLs that open a list may be rows of a table.
+func (r *reader) warnOfColumns(current line, name []byte) {
+	if r.judgedCommas {
+		return
+	}
+	if r.commaLines++; !bytes.ContainsAny(name, ",;") {
+		r.judgedCommas = true
+	} else if r.commaLines == 1 && endsInColumn(name) || r.commaLines == suspectLines {
+		r.judgedCommas = true
+		r.warn(current, "read all of %s as a name; if it ends in more columns, give %s 1", quote(name), r.opts.columnFlag())
+	}
 }
 
 func isCapitalized(word []byte) bool { return len(word) > 1 && word[0]-'A' < 26 && word[1]-'a' < 26 }

@@ -78,6 +78,9 @@ type reader struct {
 	inHostsFile bool
 	sawName     bool
 	warnedWord  bool
+
+	commaLines   int // that open the list
+	judgedCommas bool
 }
 
 func (r *reader) read(ctx context.Context) error {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/namefold/namefold/internal/testenv"
 	"github.com/namefold/namefold/internal/textfile"
+	"github.com/namefold/namefold/ndn"
 )
 
 // readRoutes gives the routes of text as "prefix hop:cost ...", joined by "; ".
@@ -124,6 +125,7 @@ func TestLists(t *testing.T) {
 		{text: "b.com top sites\nMay 2024\nrank,domain\n1,a.com\n", want: "/com/a", warning: "the list starts after line 3"},
 		{text: "a.com\ndomain\n", want: "/com/a; /domain", warning: `:2: read the word "domain"`},
 		{text: "http://a.com/,news\n", want: "/com/a/%2Cnews", warning: "--column 1"},
+		{text: "a.com/x,news\nb.com/y,shop\nc.com/z,art\n", want: "/com/a/x%2Cnews; /com/b/y%2Cshop; /com/c/z%2Cart", warning: "--column 1"},
 		{text: "/a,\n", want: "/a%2C", warning: "--column 1"},
 		{text: "a.com\n7\n0.0.0.0 b.com <c>\nd.com\n", opts: Options{SkipInvalid: true}, want: "/com/a; /com/d", warning: "skipped 2 bad lines (2, 3)"},
 	} {
@@ -166,6 +168,17 @@ func TestANameListRefusesProseAndEmptiness(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", text, err, want)
 		}
+	}
+}
+
+func TestRepeatsAreDroppedAsTheyCome(t *testing.T) {
+	var keys distinct
+	names := []ndn.Name{{8, 1, 'b'}, {8, 1, 'a'}}
+	for i := range minCompacted + 10 {
+		keys.add(names[i%2])
+	}
+	if keys.Len() != 2+10 {
+		t.Errorf("holds %d entries", keys.Len())
 	}
 }
 
