@@ -22,17 +22,25 @@ func formatBytes[N integer](n N) string {
 	if n < 1000 {
 		return fmt.Sprintf("%d B", n)
 	}
-	value, prefix := humanize.ComputeSI(float64(n))
-	return fmt.Sprintf("%.1f %sB", value, prefix)
+	return withSIPrefix(float64(n), 1) + "B"
 }
 
 // formatRate gives 950 or 2.41 M.
 func formatRate(perSecond float64) string {
-	if perSecond < 1000 {
+	if perSecond < 999.5 {
 		return fmt.Sprintf("%.0f", perSecond)
 	}
-	value, prefix := humanize.ComputeSI(perSecond)
-	return fmt.Sprintf("%.2f %s", value, prefix)
+	return withSIPrefix(perSecond, 2)
+}
+
+// withSIPrefix gives 1.0 M, and not 1000.0 k, for 999,999.
+func withSIPrefix(amount float64, decimals int) string {
+	value, prefix := humanize.ComputeSI(amount)
+	if value >= 1000-0.5/math.Pow10(decimals) || prefix == "" {
+		_, prefix = humanize.ComputeSI(2 * amount)
+		value /= 1000
+	}
+	return fmt.Sprintf("%.*f %s", decimals, value, prefix)
 }
 
 // millions keeps a column of rates in one unit, so that they compare at a glance.

@@ -30,10 +30,9 @@ func main() {
 // run carries out one command line and returns the exit status.
 func (a *app) run(ctx context.Context, args []string) int {
 	root := newRootCommand(a)
-	root.SetArgs(args)
 	started := false
 	onStart(root, func() { started = true })
-	cmd, err := root.ExecuteContextC(ctx)
+	cmd, err := execute(ctx, root, args)
 	a.bar.Clear()
 	if outputErr := a.out.Flush(); errors.Is(outputErr, syscall.EPIPE) {
 		return exitFailed // the reader has left, and needs no message
@@ -89,11 +88,4 @@ func (a *app) cancelOnSignal() context.Context {
 		os.Exit(exitFailed)
 	}()
 	return ctx
-}
-
-// A usageError is a fault in the command line that only the command can see.
-type usageError struct{ error }
-
-func usageErrorf(format string, args ...any) error {
-	return usageError{fmt.Errorf(format, args...)}
 }
