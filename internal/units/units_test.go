@@ -1,6 +1,7 @@
 package units
 
 import (
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -43,7 +44,7 @@ func TestParse(t *testing.T) {
 }
 
 func FuzzRoundTrip(f *testing.F) {
-	for _, seed := range []string{"10ms", "0.333 s", "1.1Gbit/s", "7 KiB/s"} {
+	for _, seed := range []string{"10ms", "0.333 s", "1.1Gbit/s", "7 KiB/s", "1h2m3.5s", "1,000,000", "2_000"} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
@@ -51,6 +52,17 @@ func FuzzRoundTrip(f *testing.F) {
 		if d, err := ParseDuration(text); err == nil && d < 240*time.Hour {
 			if again, err := ParseDuration(FormatDuration(d)); err != nil || again != d {
 				t.Errorf("%q is %d ns, printed %q, read back as %d, %v", text, d, FormatDuration(d), again, err)
+			}
+		}
+		if want, err := time.ParseDuration(text); err == nil && want > 0 && want < 240*time.Hour {
+			// Go cuts off fractions of a nanosecond, which are rounded here.
+			if got, err := ParseDuration(text); err == nil && (got-want).Abs() > 1 {
+				t.Errorf("%q is %d ns, and %d to package time", text, got, want)
+			}
+		}
+		if want, err := strconv.ParseUint(text, 10, 53); err == nil {
+			if got, err := ParseCount(text); err != nil || got != int64(want) {
+				t.Errorf("%q is counted as %d, %v", text, got, err)
 			}
 		}
 		if rate, err := ParseBitRate(text); err == nil {

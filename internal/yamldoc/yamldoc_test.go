@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"reflect"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -117,15 +118,21 @@ func TestBracketsInLongTextAreNotNesting(t *testing.T) {
 	}
 }
 
+// sameShape compares two values but for their positions.
+func sameShape(a, b *Value) bool {
+	return a.Kind == b.Kind && a.Text == b.Text && slices.EqualFunc(a.Items, b.Items, sameShape) &&
+		slices.EqualFunc(a.Keys, b.Keys, func(x, y Word) bool { return x.Text == y.Text })
+}
+
 func FuzzParse(f *testing.F) {
 	f.Add("a: [1, {b: 'x y'}, &c z, *c]\nd:\n  - e: |\n      text\n  -\n")
+	f.Add("%YAML 1.2\n---\na: &m {b: ~, c: null}\nd: {<<: [*m], ? e : !!str \"\\u00e9\\n\"} # f\ng: >-\n  h\n...\n")
 	f.Fuzz(func(t *testing.T, text string) {
 		first, err := Parse("f", []byte(text))
 		if err != nil {
 			return
 		}
-		second, err := Parse("f", []byte(first.String()))
-		if err != nil || second.String() != first.String() {
+		if second, err := Parse("f", []byte(first.String())); err != nil || !sameShape(first, second) {
 			t.Errorf("%q printed as %s, which reads back as %v, %v", text, first, second, err)
 		}
 	})

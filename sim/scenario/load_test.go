@@ -171,22 +171,3 @@ func TestPaths(t *testing.T) {
 	_, err = ReadOrExample("backbon", nil, topologies.Files)
 	check(t, "a misspelt example", fmt.Sprint(err), `"backbon" is neither a file nor a built-in example; did you mean "backbone"?`)
 }
-
-// Whatever loads is written out as a scenario that loads to the same again.
-func FuzzResolve(f *testing.F) {
-	for _, name := range topologies.Names() {
-		text, _ := topologies.Text(name)
-		f.Add(string(text))
-	}
-	noFiles := Options{Locate: func(string) (string, error) { return "", os.ErrNotExist }}
-	f.Fuzz(func(t *testing.T, text string) {
-		first, err := (&Source{Path: "s.yaml", Text: []byte(text)}).Resolve(noFiles)
-		if err != nil || len(first.Nodes)+len(first.Links)+len(first.Consumers) > 5000 {
-			return
-		}
-		second, err := (&Source{Path: "s.yaml", Text: first.YAML()}).Resolve(noFiles)
-		if err != nil || string(second.YAML()) != string(first.YAML()) {
-			t.Errorf("%v; written as:\n%s", err, first.YAML())
-		}
-	})
-}

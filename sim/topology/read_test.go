@@ -221,7 +221,19 @@ func FuzzParse(f *testing.F) {
 	for _, s := range samples {
 		f.Add(s.text)
 	}
+	for _, short := range []string{
+		"[nodes]\na: position=1,2\nb\n[links]\na:b delay=1ms bw=2 loss=3",
+		"router\na x 1 2\nb\nlink\na b 1Mbps 2.5 3ms 4 ns3::RateErrorModel,ErrorRate=0.1",
+		`<graphml><node id="a"><data key="lat">1</data><data key="lon">2</data></node><node id="b"/><edge source="a" target="b"><data key="weight">2</data></edge></graphml>`,
+		"1 @x -> <2>\n2 @y -> <1> {-3}",
+		"topology: {nodes: [a, {name: b, x: 1, y: 2}], links: [{from: a, to: b, delay: 1ms, bandwidth: 2kbps, queue: 3, loss: 4%, cost: 5}]}",
+	} {
+		f.Add(short)
+	}
 	f.Fuzz(func(t *testing.T, text string) {
+		if len(text) > 2000 { // longer ones only repeat themselves, slowly
+			return
+		}
 		if g, err := Parse(text, Options{}); err == nil {
 			checkRoundTrip(t, g)
 		}
