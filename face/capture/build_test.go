@@ -59,22 +59,26 @@ func tcpPacket(h hosts, header layers.TCP, payload []byte) []byte {
 	return ipBytes(h, layers.IPProtocolTCP, serialize(&header, gopacket.Payload(payload)))
 }
 
+// ipFragment carries a UDP datagram's bytes from at, up to end or its own.
+func ipFragment(h hosts, id uint16, datagram []byte, at, end int) []byte {
+	piece, more := datagram[at:min(end, len(datagram))], uint16(0)
+	if end < len(datagram) {
+		more = 1
+	}
+	if h.from.Is4() {
+		packet := ipBytes(h, layers.IPProtocolUDP, piece)
+		binary.BigEndian.PutUint16(packet[4:], id)
+		binary.BigEndian.PutUint16(packet[6:], more<<13|uint16(at/8))
+		return packet
+	}
+	header := binary.BigEndian.AppendUint16([]byte{byte(layers.IPProtocolUDP), 0}, uint16(at)|more)
+	return ipBytes(h, layers.IPProtocolIPv6Fragment, slices.Concat(binary.BigEndian.AppendUint32(header, uint32(id)), piece))
+}
+
 // ipFragments splits a UDP datagram into pieces of the given size.
 func ipFragments(h hosts, id uint16, datagram []byte, size int) (packets [][]byte) {
 	for at := 0; at < len(datagram); at += size {
-		piece, more := datagram[at:min(at+size, len(datagram))], uint16(0)
-		if at+size < len(datagram) {
-			more = 1
-		}
-		if h.from.Is4() {
-			packet := ipBytes(h, layers.IPProtocolUDP, piece)
-			binary.BigEndian.PutUint16(packet[4:], id)
-			binary.BigEndian.PutUint16(packet[6:], more<<13|uint16(at/8))
-			packets = append(packets, packet)
-			continue
-		}
-		header := binary.BigEndian.AppendUint16([]byte{byte(layers.IPProtocolUDP), 0}, uint16(at)|more)
-		packets = append(packets, ipBytes(h, layers.IPProtocolIPv6Fragment, slices.Concat(binary.BigEndian.AppendUint32(header, uint32(id)), piece)))
+		packets = append(packets, ipFragment(h, id, datagram, at, at+size))
 	}
 	return packets
 }

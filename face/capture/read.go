@@ -85,6 +85,17 @@ type reader struct {
 	firstFault, firstUndecodable string
 }
 
+func newReader(options Options) *reader {
+	if len(options.Ports) == 0 {
+		options.Ports = []uint16{Port, MulticastPort}
+	}
+	r := &reader{options: options}
+	r.startDatagrams()
+	r.startStreams()
+	r.startFrames()
+	return r
+}
+
 // Read reads the pcap or pcapng file at path, or standard input for "-", plain or
 // compressed with gzip or zstd. A file that is cut off gives what it has and a
 // warning. One that is damaged gives what comes before the damage, and an error.
@@ -99,13 +110,7 @@ func Read(ctx context.Context, path string, options Options) (Summary, error) {
 	if err != nil {
 		return Summary{}, err
 	}
-	if len(options.Ports) == 0 {
-		options.Ports = []uint16{Port, MulticastPort}
-	}
-	r := &reader{options: options}
-	r.startDatagrams()
-	r.startStreams()
-	r.startFrames()
+	r := newReader(options)
 	err = r.readRecords(ctx, file)
 	if _, ok := errors.AsType[damage](err); ok {
 		err = fmt.Errorf("%s: record %d is damaged: %w", raw.Name(), r.summary.Records+1, err)

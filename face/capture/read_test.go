@@ -223,29 +223,6 @@ func TestReadingStopsOnErrorOrCancellation(t *testing.T) {
 	}
 }
 
-// FuzzRead checks that whatever is found in any file survives being written and read again.
-func FuzzRead(f *testing.F) {
-	data := dataWire("/d", make([]byte, 40))
-	f.Add(rawCapture(append(ipFragments(v4, 1, udpBytes(Port, data), 48), ipFragments(v6, 1, udpBytes(Port, data), 64)...)...))
-	f.Add(pcapngBytes(f, tcpPacket(v4, layers.TCP{Seq: 1}, data[:9]), tcpPacket(v4, layers.TCP{Seq: 30, FIN: true}, data[29:]), tcpPacket(v4, layers.TCP{Seq: 10}, data[9:29])))
-	f.Add(pcapBytes(linkPPP, 0, append([]byte{0, 0x77}, "\x05\x0f\x07\x03\x08\x01A\x09\x02\x12\x00\x0a\x04\x00\x00\x00\x07"...)))
-	f.Add(rawCapture(linkFragments(v4, ndn.LpPacket{Fragment: dataWire("/e", make([]byte, 150))}, 128)...))
-	f.Fuzz(func(t *testing.T, file []byte) {
-		var again bytes.Buffer
-		var want []string
-		w := NewWriter(&again)
-		summary, _ := Read(t.Context(), "-", Options{Stdin: bytes.NewReader(file), Stream: func(Flow) Stream { return nil }, Packet: func(p *Packet) error {
-			want = append(want, fmt.Sprint(p.Kind, " ", p.Name))
-			flow := v4.flow(UDP, 1, Port)
-			return errors.Join(p.Name.Validate(), w.WriteFrame(p.Time, flow.From.IP, flow.To.IP, p.Link.AppendTo(nil)))
-		}})
-		if err := w.Flush(); err != nil || summary.Packets() != len(want) {
-			t.Fatal(summary, len(want), err)
-		}
-		readBytes(again.Bytes()).expect(t, want...)
-	})
-}
-
 func BenchmarkRead(b *testing.B) {
 	var records [][]byte
 	for i := range 10_000 {

@@ -164,8 +164,7 @@ func TestHolesAreGivenUp(t *testing.T) {
 }
 
 func TestWaitingBytesAreBounded(t *testing.T) {
-	r := &reader{options: Options{Stream: func(Flow) Stream { return nil }}}
-	r.startStreams()
+	r := newReader(Options{Stream: func(Flow) Stream { return nil }})
 	payload := layers.BaseLayer{Payload: make([]byte, 60_000)}
 	for port := range uint16(maxWaitingBytes/60_000 + 100) {
 		r.segment(v4.flow(TCP, port, 80), &layers.TCP{SYN: true})

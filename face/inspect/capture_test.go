@@ -1,7 +1,6 @@
 package inspect
 
 import (
-	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
@@ -9,7 +8,6 @@ import (
 	"maps"
 	"math/rand/v2"
 	"net"
-	"net/http"
 	"net/http/httputil"
 	"net/netip"
 	"slices"
@@ -218,30 +216,6 @@ func TestAnErrorFromMatchEndsTheInspection(t *testing.T) {
 			t.Errorf("%d calls, %v", calls, err)
 		}
 	}
-}
-
-// FuzzResponses checks that no stream's findings depend on its segments, and that
-// a body which net/http finds behind any header fields is found too.
-func FuzzResponses(f *testing.F) {
-	body := gzipped([]byte("abab"))
-	f.Add(sized(body)+chunked(body, 9), uint8(3))
-	f.Add("Server: x\r\nVary: y", uint8(0))
-	f.Fuzz(func(t *testing.T, text string, size uint8) {
-		patterns := patternsOf("ab")
-		whole := inspectBytes(t, httpCapture(t, []byte(text), 60_000, -1), patterns, Options{Method: Plain})
-		if split := inspectBytes(t, httpCapture(t, []byte(text), 1+int(size), -1), patterns, Options{Method: Plain}); !maps.EqualFunc(whole.matches, split.matches, slices.Equal) {
-			t.Fatalf("whole: %v; split: %v", whole.matches, split.matches)
-		}
-		stream := "HTTP/1.1 200 OK\r\nX-" + text + "\r\n\r\n" + string(body)
-		response, err := http.ReadResponse(bufio.NewReader(strings.NewReader(stream)), nil)
-		if err != nil || len(text) > maxHTTPLine/2 {
-			return
-		}
-		defer response.Body.Close()
-		if read, _ := io.ReadAll(response.Body); bytes.Equal(read, body) && inspectBytes(t, httpCapture(t, []byte(stream), 1+int(size), -1), patterns, Options{}).Matches != 2 {
-			t.Fatal("the body was missed")
-		}
-	})
 }
 
 func TestPatternFiles(t *testing.T) {

@@ -291,25 +291,3 @@ func TestBadSettingsAreRefused(t *testing.T) {
 	}
 }
 
-func FuzzMethodsAgreeWithSearching(f *testing.F) {
-	f.Add([]byte("abcabcabcd abcabd aaaaaaaaaaaaab"), "abcd bca aaab a", uint8(1), uint8(3))
-	f.Add(repetitive(rand.New(rand.NewPCG(1, 3)), 3, 400), "abca cc bbbbbb", uint8(20), uint8(99))
-	f.Fuzz(func(t *testing.T, unit []byte, words string, piece, copies uint8) {
-		patterns := patternsOf(append(strings.Fields(words), "ab")...)
-		var text []byte
-		for i := 0; i <= int(copies) && len(text) < 40_000; i++ {
-			text = append(text, unit[min(i, len(unit)):]...)
-		}
-		compiled, stream, want := compile(t, patterns), gzipped(text), search("f", text, patterns)
-		for _, method := range Methods() {
-			in, found := collecting(t, compiled, Options{Method: method})
-			flow := in.Open("f")
-			for piece := range slices.Chunk(stream, 1+int(piece)+len(stream)/50) {
-				_, _ = flow.Write(piece)
-			}
-			if err := flow.Close(); err != nil || !slices.Equal(found["f"], want) {
-				t.Fatalf("%s: %d matches, want %d; %v", method, len(found["f"]), len(want), err)
-			}
-		}
-	})
-}

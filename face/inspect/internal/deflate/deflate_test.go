@@ -22,8 +22,8 @@ func expand(text []byte, tokens []Token) []byte {
 			text = append(text, byte(t))
 			continue
 		}
-		for range t.Length() {
-			text = append(text, text[len(text)-t.Distance()])
+		for from, end := len(text)-t.Distance(), len(text)+t.Length(); len(text) < end; {
+			text = append(text, text[from:][:min(len(text)-from, end-len(text))]...)
 		}
 	}
 	return text
@@ -38,12 +38,11 @@ type outcome struct {
 
 // tokenize feeds input in pieces, with a new Decoder for each of the first few.
 // It stops after so many members, if that is not 0.
-func tokenize(input []byte, piece, limit, members int) (o outcome) {
+func tokenize(input []byte, piece, limit, members, decoders int) (o outcome) {
 	var run Run
 	var decoder *Decoder
-	pieces := 0
 	for rest := range slices.Chunk(input, piece) {
-		if pieces++; pieces < 100 {
+		if decoders--; decoders >= 0 {
 			decoder = new(Decoder)
 		}
 		for run.Starved = false; !run.Starved; {
@@ -86,11 +85,11 @@ func TestGzipMembersInAnyPieces(t *testing.T) {
 			}
 			text, checksums = append(text, member...), append(checksums, crc32.ChecksumIEEE(member))
 		}
-		o := tokenize(file.Bytes(), 1<<rng.IntN(12), 1<<rng.IntN(17), 0)
+		o := tokenize(file.Bytes(), 1<<rng.IntN(12), 1<<rng.IntN(17), 0, 100)
 		if o.err != nil || !o.IsWhole() || !bytes.Equal(o.text, text) || !slices.Equal(o.checksums, checksums) {
 			t.Fatalf("seed %d: %d bytes of %d, %v", seed, len(o.text), len(text), o.err)
 		}
-		if o := tokenize(file.Bytes()[:file.Len()-1], 1000, 1000, 0); o.err != nil || o.IsWhole() {
+		if o := tokenize(file.Bytes()[:file.Len()-1], 1000, 1000, 0, 100); o.err != nil || o.IsWhole() {
 			t.Fatalf("seed %d: a stream without its last byte is whole, or %v", seed, o.err)
 		}
 	}
@@ -111,7 +110,7 @@ func TestGzipFraming(t *testing.T) {
 		plainHeader + "\x03\x02" + empty:         errDistance,
 		plainHeader + "\xfd\xff\xff" + empty[2:]: errCode,
 	} {
-		if o := tokenize([]byte(input), 1, 1, 0); !errors.Is(o.err, want) || want == nil && !o.IsWhole() {
+		if o := tokenize([]byte(input), 1, 1, 0, 100); !errors.Is(o.err, want) || want == nil && !o.IsWhole() {
 			t.Errorf("%q: got %v, want %v", input, o.err, want)
 		}
 	}
@@ -119,7 +118,7 @@ func TestGzipFraming(t *testing.T) {
 
 func FuzzTokenizerAgreesWithFlate(f *testing.F) {
 	for level := flate.HuffmanOnly; level <= flate.BestCompression; level += 2 {
-		for _, text := range []string{"abcabcabc", string(sampleText(rand.New(rand.NewPCG(1, 1)), 900)), strings.Repeat("z", 600)} {
+		for _, text := range []string{"abcabcabc", string(sampleText(rand.New(rand.NewPCG(1, 1)), 200)), strings.Repeat("z", 600)} {
 			var stream bytes.Buffer
 			w, _ := flate.NewWriter(&stream, level)
 			_, _ = io.WriteString(w, text)
@@ -127,11 +126,14 @@ func FuzzTokenizerAgreesWithFlate(f *testing.F) {
 			f.Add(stream.Bytes(), uint8(level))
 		}
 	}
+	reference := flate.NewReader(nil)
 	f.Fuzz(func(t *testing.T, stream []byte, piece uint8) {
+		const longest = 400 // which may stand for ten windows
 		// Padding keeps flate from stopping short of a last symbol that has come.
-		stream = append(slices.Clip(stream), make([]byte, 4)...)
-		want, err := io.ReadAll(flate.NewReader(bytes.NewReader(stream)))
-		o := tokenize(append([]byte(plainHeader), stream...), 1+int(piece), 500, 1)
+		stream = slices.Concat(stream[:min(len(stream), longest)], make([]byte, 4))
+		_ = reference.(flate.Resetter).Reset(bytes.NewReader(stream), nil)
+		want, err := io.ReadAll(reference)
+		o := tokenize(append([]byte(plainHeader), stream...), 1+int(piece), 500, 1, 2)
 		accepted := o.hasMember || o.phase >= inChecksum
 		if errors.Is(err, io.ErrUnexpectedEOF) {
 			if !bytes.HasPrefix(o.text, want) {

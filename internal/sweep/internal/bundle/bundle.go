@@ -177,16 +177,33 @@ func Unpack(folder string, r io.Reader, want Content) error {
 		return err
 	}
 	defer expander.Close()
-	archive, t := tar.NewReader(expander), tally{sum: sha256.New(), limit: want.Bytes}
+	return extract(tar.NewReader(expander), want, func(name string) (io.WriteCloser, error) {
+		if err := root.MkdirAll(filepath.Dir(name), 0o700); err != nil {
+			return nil, err
+		}
+		return root.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
+	})
+}
+
+// extract copies each file of an archive to what create makes for its name, which is a local path.
+func extract(archive *tar.Reader, want Content, create func(name string) (io.WriteCloser, error)) error {
+	t := tally{sum: sha256.New(), limit: want.Bytes}
 	for {
 		header, err := archive.Next()
 		if errors.Is(err, io.EOF) {
 			break
+		} else if err != nil {
+			return err
 		}
-		if err == nil {
-			err = t.extract(root, header, archive)
+		name := filepath.FromSlash(header.Name)
+		if header.Typeflag != tar.TypeReg || !filepath.IsLocal(name) {
+			return fmt.Errorf("%q is not a regular file inside the scratch folder", header.Name)
 		}
+		to, err := create(name)
 		if err != nil {
+			return err
+		}
+		if err := errors.Join(t.add(header.Name, header.Size, to, archive), to.Close()); err != nil {
 			return err
 		}
 	}
@@ -194,19 +211,4 @@ func Unpack(folder string, r io.Reader, want Content) error {
 		return errors.New("the archive does not match its SHA-256")
 	}
 	return nil
-}
-
-func (t *tally) extract(root *os.Root, header *tar.Header, from io.Reader) error {
-	name := filepath.FromSlash(header.Name)
-	if header.Typeflag != tar.TypeReg || !filepath.IsLocal(name) {
-		return fmt.Errorf("%q is not a regular file inside the scratch folder", header.Name)
-	}
-	if err := root.MkdirAll(filepath.Dir(name), 0o700); err != nil {
-		return err
-	}
-	to, err := root.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
-	if err != nil {
-		return err
-	}
-	return errors.Join(t.add(header.Name, header.Size, to, from), to.Close())
 }

@@ -5,7 +5,9 @@ import (
 	"bytes"
 	"crypto/sha256"
 	"fmt"
+	"io"
 	"os"
+	"path"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -92,20 +94,35 @@ func TestUnpackRefuses(t *testing.T) {
 	}
 }
 
-func FuzzUnpack(f *testing.F) {
-	f.Add("a/b", "text", 0, byte(0))
-	f.Add("a/../../b", "text", 0, byte(0))
-	f.Add("a", "text", 20, byte(4))
-	f.Fuzz(func(t *testing.T, name, body string, at int, flip byte) {
-		if filepath.IsAbs(name) || strings.Count(name, "..") > 2 {
-			return // so that even a broken Unpack stays in the test's own folder
+type memoryFile struct{ bytes.Buffer }
+
+func (*memoryFile) Close() error { return nil }
+
+// FuzzExtract checks that an archive with any name and any one byte changed gives
+// the file that was wanted or an error, and never a path that leads out.
+func FuzzExtract(f *testing.F) {
+	f.Add("a/b", "text", byte(tar.TypeReg), uint16(0), byte(0))
+	f.Add("a/../../b", "text", byte(tar.TypeReg), uint16(0), byte(0))
+	f.Add("a", "text", byte(tar.TypeReg), uint16(513), byte(4))
+	f.Fuzz(func(t *testing.T, name, body string, kind byte, at uint16, flip byte) {
+		var archive bytes.Buffer
+		w := tar.NewWriter(&archive)
+		if w.WriteHeader(&tar.Header{Name: name, Typeflag: kind, Size: int64(len(body))}) != nil {
+			return
 		}
-		archive := archiveOf(t, tar.Header{Name: name}, body)
-		archive.Bytes()[uint(at)%uint(archive.Len())] ^= flip
-		if inner, err := unpackInside(t, t.TempDir(), archive, contentOf(name, body)); err == nil {
-			if got, err := os.ReadFile(filepath.Join(inner, name)); err != nil || string(got) != body {
-				t.Errorf("unpacked %q, %v", got, err)
+		_, _ = io.WriteString(w, body) // some kinds take none
+		_ = w.Close()
+		archive.Bytes()[int(at)%archive.Len()] ^= flip
+		files := map[string]*memoryFile{}
+		err := extract(tar.NewReader(&archive), contentOf(name, body), func(name string) (io.WriteCloser, error) {
+			if clean := path.Clean(filepath.ToSlash(name)); path.IsAbs(clean) || strings.HasPrefix(clean+"/", "../") {
+				t.Errorf("%q leads out", name)
 			}
+			files[name] = new(memoryFile)
+			return files[name], nil
+		})
+		if got := files[filepath.FromSlash(name)]; err == nil && (len(files) != 1 || got == nil || got.String() != body) {
+			t.Errorf("extracted %v", files)
 		}
 	})
 }
