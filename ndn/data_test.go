@@ -2,6 +2,7 @@ package ndn
 
 import (
 	"bytes"
+	"crypto/sha256"
 	"errors"
 	"reflect"
 	"strings"
@@ -127,10 +128,16 @@ func FuzzData(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, wire []byte) {
 		var d, again Data
-		if d.Parse(wire) != nil {
+		if wire = withTrueLength(wire); d.Parse(wire) != nil {
 			return
 		}
-		d.HasValidDigest()
+		var info, infoAgain SignatureInfo
+		if err := errors.Join(info.Parse(d.SignatureInfo), infoAgain.Parse(info.AppendTo(nil))); err != nil || !reflect.DeepEqual(infoAgain, info) {
+			t.Fatalf("got %+v, %v; want %+v", infoAgain, err, info)
+		}
+		if sum := sha256.Sum256(d.SignedPortion()); d.HasValidDigest() != (info.Type == 0 && bytes.Equal(d.SignatureValue, sum[:])) {
+			t.Fatalf("HasValidDigest is %v", d.HasValidDigest())
+		}
 		if name, err := PacketName(wire); err != nil || !name.Equal(d.Name) {
 			t.Fatalf("PacketName gives %s, %v", name, err)
 		}

@@ -23,8 +23,8 @@ const (
 	// Scope. [Interest.Parse] has set its Wire and Name.
 	ErrSelectors wireError = "Interest has the Selectors of packet format v0.2"
 	// ErrUnknownField reports an NDNLPv2 header field that a receiver may not
-	// ignore. [LpPacket.Parse] has read the other fields, for the use of
-	// observers such as capture readers.
+	// ignore. [LpPacket.Parse] has read and checked the other fields, for the
+	// use of observers such as capture readers.
 	ErrUnknownField wireError = "LpPacket has an unknown header field that may not be ignored"
 )
 

@@ -195,6 +195,10 @@ func FuzzInterest(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, wire []byte) {
 		var i, again Interest
+		if wire = withTrueLength(wire); errors.Is(i.Parse(wire), errParameters) {
+			_, digest, _ := i.Name.cutParametersDigest()
+			copy(digest.Value(), new(sha256.Sum256(wire[i.parametersAt:]))[:])
+		}
 		if i.Parse(wire) != nil {
 			return
 		}

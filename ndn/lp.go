@@ -90,9 +90,10 @@ func (p *LpPacket) Parse(frame []byte) error {
 	if !ok {
 		return whyNotWhole(frame, typ)
 	}
+	var skipped bool
 	var err error
 	if typ == TypeLpPacket {
-		err = p.parseFields(frame, at)
+		skipped, err = p.parseFields(frame, at)
 	}
 	switch {
 	case err != nil:
@@ -103,24 +104,27 @@ func (p *LpPacket) Parse(frame []byte) error {
 		return errFragmentIndex
 	case p.FragCount > 1 && !p.HasSequence:
 		return errNoSequence
+	case skipped:
+		return ErrUnknownField // last, since observers go on to use the fields
 	}
 	return nil
 }
 
-func (p *LpPacket) parseFields(frame []byte, at int) (unknown error) {
+// parseFields reports whether it skipped a field that may not be ignored.
+func (p *LpPacket) parseFields(frame []byte, at int) (skipped bool, err error) {
 	for last, extensionsAt := uint32(0), 0; at < len(frame); {
 		typ, start, end, err := elementAt(frame, at)
 		if err != nil {
-			return err
+			return false, err
 		}
 		value := frame[start:end:end]
 		switch {
 		case typ == typeFragment && end == len(frame):
 			p.Fragment = value
 		case typ == typeFragment || typ < last || typ == last && typ != typeAck:
-			return errFieldOrder
+			return false, errFieldOrder
 		case typ > typeToken && !isIgnorable(typ) || typ < typeSequence || typ > typeFragCount && typ < typeToken:
-			unknown = ErrUnknownField
+			skipped = true
 		case typ > typePrefixAnnouncement:
 			if extensionsAt == 0 {
 				extensionsAt = at
@@ -128,12 +132,12 @@ func (p *LpPacket) parseFields(frame []byte, at int) (unknown error) {
 			p.Extensions = frame[extensionsAt:end:end]
 		default:
 			if err := p.setField(typ, value); err != nil {
-				return err
+				return false, err
 			}
 		}
 		at, last = end, typ
 	}
-	return unknown
+	return skipped, nil
 }
 
 // isIgnorable is NDNLPv2's rule for header fields that a receiver does not know.

@@ -64,6 +64,7 @@ func TestLpHeaderRules(t *testing.T) {
 		"530100":                          errFragmentIndex,
 		sequence + "520102 530102":        errFragmentIndex,
 		"520100 530102":                   errNoSequence,
+		"520109 530102 540103":            errFragmentIndex, // whatever else is unknown
 		"fd032002 8000":                   errCritical,
 	} {
 		var p LpPacket
@@ -86,7 +87,10 @@ func FuzzLpPacket(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, frame []byte) {
 		var p, again LpPacket
-		if p.Parse(frame) != nil {
+		if err := p.Parse(withTrueLength(frame)); err != nil {
+			if errors.Is(err, ErrUnknownField) && p.FragIndex >= max(p.FragCount, 1) {
+				t.Fatalf("observers are given fragment %d of %d", p.FragIndex, p.FragCount)
+			}
 			return
 		}
 		encoded := p.AppendTo(nil)

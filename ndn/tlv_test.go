@@ -36,6 +36,16 @@ func TestHeaders(t *testing.T) {
 	}
 }
 
+// withTrueLength returns a copy of a packet with its outermost length repaired,
+// so that a fuzzer's insertions and deletions reach the elements inside.
+func withTrueLength(wire []byte) []byte {
+	typ, _, size, err := ReadHeader(wire)
+	if err != nil {
+		return bytes.Clone(wire)
+	}
+	return AppendTLV(nil, typ, wire[size:])
+}
+
 func FuzzTLV(f *testing.F) {
 	for _, wire := range []string{"080161", "fd00fd00", "08fe00000400", "ff000000010000000000"} {
 		f.Add(fromHex(wire))
