@@ -164,10 +164,7 @@ func loadNodes(l *loader, nodes []byte) error {
 	for bit < end {
 		isChild := bitstring.Peek(nodes, bit)>>63 != 0
 		if bit++; !isChild && l.depth == 0 {
-			if end-bit >= 8 {
-				return errors.New("bytes follow the last node")
-			}
-			return nil
+			return checkPadding(nodes, bit, end)
 		} else if !isChild {
 			if err := l.closeTo(l.depth - 1); err != nil {
 				return err
@@ -194,6 +191,16 @@ func loadNodes(l *loader, nodes []byte) error {
 		loadValue(word << 1)
 	}
 	return errSnapshotCutShort
+}
+
+func checkPadding(nodes []byte, bit, end int) error {
+	switch {
+	case end-bit >= 8:
+		return errors.New("bytes follow the last node")
+	case bitstring.Peek(nodes, bit)>>(64-(end-bit)) != 0:
+		return errors.New("the padding after the last node is not zero")
+	}
+	return nil
 }
 
 // componentSize returns the wire size of the component with this key, if there is one.

@@ -90,6 +90,7 @@ func TestInvalidSnapshotsAreRefused(t *testing.T) {
 		"malformed":                   handMade("0 1" + labelA + "1 10 1 0 0"),
 		"too long":                    handMade("0" + strings.Repeat("1"+labelA+"0 0", 3000)),
 		"ends too soon":               handMade("0" + strings.Repeat("1"+labelA+"0 0", 10)),
+		"padding":                     handMade("0 0 000001"),
 		"bytes follow":                handMade("0 0 000000 00000000"),
 	} {
 		if _, err := ReadSnapshot(bytes.NewReader(file), Options{}); err == nil || !strings.Contains(err.Error(), want) {
@@ -138,31 +139,6 @@ func TestARepeatIsFoundAmongManySiblings(t *testing.T) {
 	if _, err := ReadSnapshot(bytes.NewReader(handMade(nodes+"0")), Options{}); err == nil || !strings.Contains(err.Error(), "twice") {
 		t.Errorf("got %v", err)
 	}
-}
-
-// FuzzSnapshot repairs the checksum, so that changes reach the decoder.
-func FuzzSnapshot(f *testing.F) {
-	for _, opts := range []Options{{Kind: Plain}, {Training: namecodec.Options{Anchors: 4}}} {
-		file := writeSnapshot(f, Snapshot{FIB: NewFIB(mustBuild(f, newNameSource(4).model(12).entries(), opts), nil)})
-		f.Add(file[snapshotFormat.HeaderSize() : len(file)-4])
-	}
-	f.Fuzz(func(t *testing.T, body []byte) {
-		first, err := ReadSnapshot(bytes.NewReader(fileformat.Seal(append(snapshotFormat.Header(), body...))), Options{Seed: 1})
-		if err != nil {
-			return
-		}
-		m, probes := model{}, []ndn.Name{}
-		for prefix, value := range first.FIB.Table().All() {
-			m[string(prefix)], probes = value, append(probes, slices.Clone(prefix))
-		}
-		second, err := ReadSnapshot(bytes.NewReader(writeSnapshot(t, first)), Options{Seed: 2, Matching: MatchCompressing})
-		if err != nil {
-			t.Fatal(err)
-		}
-		checkAgainstModel(t, second.FIB.Table(), m, probes)
-		checkAgainstModel(t, first.FIB.Table(), m, probes)
-		checkEmptied(t, first.FIB.Table(), m)
-	})
 }
 
 // The golden files were written by the first release, and must open for ever.

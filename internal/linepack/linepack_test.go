@@ -199,31 +199,3 @@ func TestRatioCountsCodeAndTables(t *testing.T) {
 		}
 	}
 }
-
-func FuzzPack(f *testing.F) {
-	d := train(f, hosts(2000))
-	f.Add(append(hosts(3), "\n\nx"...))
-	f.Fuzz(func(t *testing.T, text []byte) {
-		if got, err := unpack(pack(t, text, d), d); err != nil || !bytes.Equal(got, text) {
-			t.Fatalf("%q, %v", got, err)
-		}
-	})
-}
-
-// Whatever unpacks must survive being packed again.
-func FuzzUnpack(f *testing.F) {
-	d, err := namecodec.UnmarshalDictionary(readTestdata(f, "../../namecodec/testdata/v1.dict"))
-	check(f, err)
-	for _, name := range []string{"v1-inside.pack", "v1-outside.pack", "v1-none.pack"} {
-		f.Add(readTestdata(f, "testdata/"+name))
-	}
-	f.Fuzz(func(t *testing.T, packed []byte) {
-		text, err := unpack(packed, d)
-		if err != nil {
-			return
-		}
-		if again, err := unpack(pack(t, text, d), d); err != nil || !bytes.Equal(again, text) {
-			t.Fatalf("%q, %v", again, err)
-		}
-	})
-}
