@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"regexp"
 	"strconv"
 	"strings"
@@ -181,9 +182,9 @@ func (r *reader) add(text, nextHop, cost []byte) error {
 	r.buffer = append(r.buffer, name.Wire...)
 	record := Record{Name: name, NextHop: nextHop}
 	if len(cost) > 0 {
-		// Data frames write a column of whole numbers as 10.0 once it has a gap.
-		value, err := strconv.ParseUint(strings.TrimSuffix(string(cost), ".0"), 10, 32)
-		if err != nil {
+		// Data frames write whole numbers as 10.0 or 1e+05.
+		value, err := strconv.ParseFloat(string(cost), 64)
+		if err != nil || value != math.Trunc(value) || value < 0 || value > math.MaxUint32 || hasThousandsPoint(cost) {
 			return fmt.Errorf("the cost %s is not a whole number from 0 to 4294967295", quote(cost))
 		}
 		record.Cost = uint32(value)
@@ -191,6 +192,9 @@ func (r *reader) add(text, nextHop, cost []byte) error {
 	r.records = append(r.records, record)
 	return nil
 }
+
+// hasThousandsPoint finds 1.000, which is a thousand in much of the world.
+func hasThousandsPoint(number []byte) bool { return bytes.HasSuffix(number, []byte(".000")) }
 
 func (r *reader) warn(at line, format string, args ...any) {
 	r.opts.Warnf("%s:%d: %s", r.text.Name(), at.number, fmt.Sprintf(format, args...))

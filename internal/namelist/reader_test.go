@@ -126,6 +126,7 @@ func TestLists(t *testing.T) {
 		{text: "a.com\ndomain\n", want: "/com/a; /domain", warning: `:2: read the word "domain"`},
 		{text: "http://a.com/,news\n", want: "/com/a/%2Cnews", warning: "--column 1"},
 		{text: "a.com/x,news\nb.com/y,shop\nc.com/z,art\n", want: "/com/a/x%2Cnews; /com/b/y%2Cshop; /com/c/z%2Cart", warning: "--column 1"},
+		{text: "/a x 1e+05\n/b x 10.0\n", want: "/a x:100000; /b x:10"},
 		{text: "/a,\n", want: "/a%2C", warning: "--column 1"},
 		{text: "a.com\n7\n0.0.0.0 b.com <c>\nd.com\n", opts: Options{SkipInvalid: true}, want: "/com/a; /com/d", warning: "skipped 2 bad lines (2, 3)"},
 	} {
@@ -152,6 +153,8 @@ func TestBadListsAreRefused(t *testing.T) {
 		{"1,a.com\n2,b.com" + strings.Repeat(",", MaxFields), "", "limit of 4096 fields"},
 		{"0.0.0.0" + strings.Repeat(" a.com", MaxFields+1), "", "limit of 4096 fields"},
 		{"/a x -1\n", "", `the cost "-1"`},
+		{"/a x 1.000\n", "", `the cost "1.000"`},
+		{"/a x 1.5\n", "", `the cost "1.5"`},
 		{"/a x 1 more\n", "", "nor a name with a next hop and a cost"},
 		{"/a nexthops={faceid=1 (cost=0), face\n", "", "no closing }"},
 		{"/a\n" + strings.Repeat("<\n", 12), "", "12 bad lines (2, 3, 4, 5, 6, 7, 8, 9, 10, 11, ...)"},
