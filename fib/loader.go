@@ -6,7 +6,7 @@ import (
 	"unsafe"
 
 	"github.com/namefold/namefold/fib/internal/bitstring"
-	"github.com/namefold/namefold/fib/internal/prefetch"
+	"github.com/namefold/namefold/internal/prefetch"
 )
 
 // loader fills a new store from its nodes, parents first. It makes each entry

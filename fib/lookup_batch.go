@@ -4,7 +4,7 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/namefold/namefold/fib/internal/prefetch"
+	"github.com/namefold/namefold/internal/prefetch"
 	"github.com/namefold/namefold/ndn"
 )
 

@@ -17,6 +17,7 @@ import (
 	"slices"
 	"unsafe"
 
+	"github.com/namefold/namefold/internal/heapsize"
 	"github.com/namefold/namefold/namecodec"
 )
 
@@ -46,6 +47,7 @@ type Store struct {
 	dictionary *namecodec.Dictionary // codes the remainders, if set
 	dropped    bool
 	record     []byte // reused by Add
+	trail      *trail // of the last Add
 }
 
 // Len returns the number of strings. Their ids are 0 to Len()-1.
@@ -54,6 +56,9 @@ func (s *Store) Len() int { return len(s.offsets) }
 // Size returns the bytes of memory that s holds, spare capacity and dictionary included.
 func (s *Store) Size() int {
 	size := int(unsafe.Sizeof(*s)) + 8*cap(s.tree.nodes) + 4*cap(s.offsets) + cap(s.records) + cap(s.record)
+	if s.trail != nil {
+		size += heapsize.Of(s.trail)
+	}
 	if s.dictionary != nil {
 		size += s.dictionary.Size()
 	}
@@ -68,8 +73,11 @@ func (s *Store) Add(text []byte) (id int, added bool, err error) {
 	if len(text) > MaxStringBytes {
 		return 0, false, fmt.Errorf("a string of %d bytes is longer than the limit of %d", len(text), MaxStringBytes)
 	}
-	var p path
-	if id, found := s.search(text, &p); found {
+	if s.trail == nil {
+		s.trail = new(trail)
+	}
+	p := &s.trail.path
+	if id, found := s.search(text, p, s.trail.moveTo(text)); found {
 		return id, false, nil
 	}
 	id = s.Len()
@@ -80,7 +88,7 @@ func (s *Store) Add(text []byte) (id int, added bool, err error) {
 	}
 	s.offsets = append(withRoom(s.offsets, 1), uint32(len(s.records)))
 	s.records = append(withRoom(s.records, len(s.record)), s.record...)
-	s.tree.insert(&p)
+	s.tree.insert(p)
 	return id, true, nil
 }
 
@@ -98,29 +106,8 @@ func (s *Store) Find(text []byte) (id int, found bool, err error) {
 		return 0, false, ErrNoTree
 	}
 	var p path
-	id, found = s.search(text, &p)
+	id, found = s.search(text, &p, 0)
 	return id, found, nil
-}
-
-// search walks down the tree. The strings on either side of text in order are
-// both on the way, so the way holds the longest prefix that text shares with any.
-func (s *Store) search(text []byte, p *path) (id int, found bool) {
-	var shared [2]int // with the nearest string seen on each side
-	var r reader
-	for at := s.tree.root; at != none; {
-		// Every string between those two starts as both do.
-		order, same := r.compare(s, text, at.id(), min(shared[left], shared[right]))
-		if order == 0 {
-			return at.id(), true
-		}
-		toward := left
-		if order > 0 {
-			toward = right
-		}
-		shared[toward] = same
-		at = p.descend(&s.tree, at, toward, same)
-	}
-	return 0, false
 }
 
 // Append appends the string with the given id to dst. It panics if there is none.
@@ -135,7 +122,8 @@ func (s *Store) Append(dst []byte, id int) []byte {
 
 // Trim gives back spare capacity, for a store that has stopped growing.
 func (s *Store) Trim() {
-	s.tree.nodes, s.offsets, s.records, s.record = slices.Clone(s.tree.nodes), slices.Clone(s.offsets), slices.Clone(s.records), nil
+	s.tree.nodes, s.offsets, s.records = slices.Clone(s.tree.nodes), slices.Clone(s.offsets), slices.Clone(s.records)
+	s.record, s.trail = nil, nil
 }
 
 // DropTree frees the tree and spare capacity. Strings can then only be had by id.

@@ -36,23 +36,6 @@ func (n *node) level()                  { n[left], n[right] = n.child(left), n.c
 // maxHeight exceeds that of any AVL tree of maxStrings nodes, which is 1.44 log2 of them.
 const maxHeight = 46
 
-// A path is the way of a search, with the string on it that shares most with the one sought.
-type path struct {
-	links           [maxHeight]link
-	sides           [maxHeight]side
-	length          int
-	closest, shared int
-}
-
-func (p *path) descend(t *tree, at link, toward side, shared int) link {
-	if shared > p.shared {
-		p.closest, p.shared = at.id(), shared
-	}
-	p.links[p.length], p.sides[p.length] = at, toward
-	p.length++
-	return t.node(at).child(toward)
-}
-
 func (t *tree) node(l link) *node { return &t.nodes[l.id()] }
 
 func (t *tree) insert(p *path) {
