@@ -145,3 +145,26 @@ func BenchmarkFootprint(b *testing.B) {
 		})
 	}
 }
+
+// BenchmarkFaceChurn is a face that comes, asks for one name and goes, beside a
+// PIT that is three quarters full. One does so every 10 µs of the forwarder's time.
+func BenchmarkFaceChurn(b *testing.B) {
+	const visitor = 4
+	f := twoFaces(Config{Limits: Limits{PITEntriesPerFace: DefaultPITEntries}})
+	p := Packet{Wire: ask{name: "/churn/12345678", nonce: 1, lifetime: time.Hour}.wire()}
+	number, asked := nameOf(p.Wire).At(1).Value(), uint64(0)
+	askNext := func(now time.Duration, from fib.FaceID) {
+		asked++
+		binary.BigEndian.PutUint64(number, asked)
+		f.Receive(now, from, &p)
+	}
+	for range DefaultPITEntries * 3 / 4 {
+		askNext(0, 1)
+	}
+	for now := time.Duration(0); b.Loop(); now += 10 * time.Microsecond {
+		equal(b, "AddFace", f.AddFace(visitor, NonLocal), nil)
+		askNext(now, visitor)
+		f.RemoveFace(visitor)
+	}
+	equal(b, "Interests forwarded", f.Counters().Out.Interests, asked)
+}

@@ -24,7 +24,8 @@ type FaceCounters struct {
 type face struct {
 	id           fib.FaceID
 	local, down  bool
-	pendingBytes int // its part of pit.bytes
+	removal      uint64 // its place among the removed faces, from 1; 0 until then
+	pendingBytes int    // its part of pit.bytes
 	FaceCounters
 }
 
@@ -32,8 +33,9 @@ type face struct {
 const denseFaces = 1024
 
 type faceTable struct {
-	dense  []*face
-	sparse map[fib.FaceID]*face
+	dense    []*face
+	sparse   map[fib.FaceID]*face
+	removals uint64
 }
 
 func (t *faceTable) get(id fib.FaceID) *face {
@@ -89,9 +91,9 @@ func (f *Forwarder) SetFaceUp(id fib.FaceID, up bool) {
 	}
 }
 
-// RemoveFace forgets a face and its PIT records, in time proportional to the
-// PIT if it may have any. Routes belong to the caller; next hops that still
-// name the face are skipped.
+// RemoveFace forgets a face. No packet meets its PIT records from then on, but
+// they count against Limits until a sweep has found them, at 250,000 entries a
+// second. Routes belong to the caller; next hops that name the face are skipped.
 func (f *Forwarder) RemoveFace(id fib.FaceID) {
 	gone := f.faces.get(id)
 	if gone == nil {
@@ -100,17 +102,9 @@ func (f *Forwarder) RemoveFace(id fib.FaceID) {
 	f.faces.set(id, nil)
 	f.counters.In.add(gone.In)
 	f.counters.Out.add(gone.Out)
-	if gone.Pending == 0 && gone.Out.Interests == 0 {
-		return
-	}
-	for _, e := range f.pit.timers.appendAll(nil) {
-		e.removeOut(gone)
-		if i := e.findIn(gone); i >= 0 {
-			f.removeIn(e, i)
-		}
-		if len(e.in) == 0 {
-			f.onInterestUnsatisfied(e)
-		}
+	f.faces.removals++
+	if gone.removal = f.faces.removals; gone.Pending > 0 || gone.Out.Interests > 0 {
+		f.startSweep()
 	}
 }
 

@@ -142,7 +142,7 @@ func (f *Forwarder) SetRoutes(routes Routes) { f.routes = routes }
 // next call that changes the forwarder; see Output.Transient.
 func (f *Forwarder) Receive(now time.Duration, from fib.FaceID, p *Packet) []Output {
 	f.now = max(f.now, now)
-	if f.pit.timers.due(f.now) || f.deadNonces.len() > 0 {
+	if f.pit.timers.due(f.now) || f.deadNonces.len() > 0 || f.sweeping() {
 		f.Advance(now)
 	}
 	f.outputs = f.outputs[:0]
@@ -181,11 +181,17 @@ func (f *Forwarder) Advance(now time.Duration) {
 		// Acting at the entry's own time makes a late call as good as a prompt one.
 		f.now = e.expiry
 		f.deadNonces.expire(f.now)
+		if f.sweeping() && f.purge(e) {
+			continue
+		}
 		f.trace(Expired, e.in[0].face, e.name)
 		f.onInterestUnsatisfied(e)
 	}
 	f.now = now
 	f.deadNonces.expire(now)
+	if f.sweeping() {
+		f.continueSweep()
+	}
 }
 
 func (f *Forwarder) hash(b []byte) uint64 { return maphash.Bytes(f.hashSeed, b) & f.hashMask }

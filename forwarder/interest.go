@@ -25,6 +25,9 @@ func (f *Forwarder) onIncomingInterest(from *face, p *Packet) {
 	if !in.HasNonce {
 		in.Nonce = f.rng.Uint32()
 	}
+	if f.sweeping() {
+		f.purgeEntryOf(in)
+	}
 	if f.deadNonces.len() > 0 && f.deadNonces.has(nonceKey(in.hash, in.Nonce)) {
 		f.onInterestLoop(in, DropDeadNonce)
 		return

@@ -13,6 +13,9 @@ func (f *Forwarder) onIncomingNack(from *face, p *Packet) {
 	if f.observer != nil {
 		f.notify(NackIn, from, in.Name, p.Reason)
 	}
+	if f.sweeping() {
+		f.purgeEntryOf(in)
+	}
 	var o *outRecord
 	e := f.pit.find(in.Name, f.pitHash(in), in.selectors)
 	if e != nil {

@@ -16,8 +16,9 @@ type pit struct {
 	index    index[*pitEntry]
 	timers   timers
 	free     *pitEntry // linked by next
-	bytes    int       // see recordBytes
-	spilled  int       // room for in-records outside the entries, free ones included
+	sweep    *sweep
+	bytes    int // see recordBytes
+	spilled  int // room for in-records outside the entries, free ones included
 	created  uint64
 	byPrefix int // entries with that selector: Data looks for none of a kind that has none
 	byDigest int
@@ -92,6 +93,9 @@ func (f *Forwarder) matchData(d *data) []*pitEntry {
 	}
 	if len(p.matches) > 1 {
 		slices.SortFunc(p.matches, func(a, b *pitEntry) int { return cmp.Compare(a.serial, b.serial) })
+	}
+	if f.sweeping() {
+		p.matches = slices.DeleteFunc(p.matches, f.purge)
 	}
 	return p.matches
 }

@@ -76,10 +76,6 @@ func (e *pitEntry) findOut(face *face) *outRecord {
 	return nil
 }
 
-func (e *pitEntry) removeOut(face *face) {
-	e.out = slices.DeleteFunc(e.out, func(o outRecord) bool { return o.face == face })
-}
-
 func (e *pitEntry) hasPendingOut(now time.Duration) bool {
 	for i := range e.out {
 		if e.out[i].pending(now) {

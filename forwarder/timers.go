@@ -11,6 +11,7 @@ import (
 type timers struct {
 	head, tail *pitEntry
 	early      expiryHeap
+	cursor     *pitEntry // a sweep's place in the queue
 }
 
 const inQueue = -1 // pitEntry.heapIndex of an entry in the queue
@@ -35,6 +36,9 @@ func (t *timers) remove(e *pitEntry) {
 		heap.Remove(&t.early, int(e.heapIndex))
 		return
 	}
+	if e == t.cursor {
+		t.cursor = e.next
+	}
 	if e.prev == nil {
 		t.head = e.next
 	} else {
@@ -57,14 +61,6 @@ func (t *timers) first() *pitEntry {
 		return t.early[0]
 	}
 	return t.head
-}
-
-// appendAll appends every entry, in an order that no hash decides.
-func (t *timers) appendAll(dst []*pitEntry) []*pitEntry {
-	for e := t.head; e != nil; e = e.next {
-		dst = append(dst, e)
-	}
-	return append(dst, t.early...)
 }
 
 type expiryHeap []*pitEntry
