@@ -10,22 +10,17 @@ import (
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/fib/compare"
 	"github.com/namefold/namefold/internal/chart"
+	"github.com/namefold/namefold/internal/comparison"
 	"github.com/namefold/namefold/internal/namelist"
 	"github.com/namefold/namefold/internal/synthetic"
 	"github.com/namefold/namefold/namecodec"
 )
 
-// maxCompareLookups keeps the names to look up within a few gigabytes.
-const maxCompareLookups = 50_000_000
-
 type compareFlags struct {
+	comparison.Options
 	list      *namelist.Options
-	options   compare.Options
 	synthetic int
-	lookups   int
-	anchors   int
 	out       string
-	only      fib.Kind
 }
 
 func newCompareCommand(a *app) *cobra.Command {
@@ -52,13 +47,13 @@ three components, and one in ten is altered so that it nearly always misses.`,
 	}
 	f.list = a.addListFlags(cmd)
 	flags := cmd.Flags()
-	flags.Var((*kindFlag)(&f.only), "fib", "measure only this kind of table: compressed, plain or hash")
+	flags.Var((*kindFlag)(&f.Only), "fib", "measure only this kind of table: compressed, plain or hash")
 	flags.IntVar(&f.synthetic, "synthetic", 0, "compare on `N` synthetic names instead of a list")
 	flags.StringVar(&f.out, "out", "", "also chart size and rate against table size and anchors, into `DIR`")
-	flags.IntVar(&f.lookups, "lookups", compare.DefaultLookups, "look up `N` different names")
-	flags.IntVar(&f.anchors, "anchors", 0, "give the dictionary at most `N` anchors (default: as many as pay)")
-	flags.DurationVar(&f.options.Budget, "time", compare.DefaultBudget, "time to spend on timing the lookups of all tables")
-	flags.Uint64Var(&f.options.Seed, "seed", 1, "seed `N` of the next hops, the lookups and synthetic names")
+	flags.IntVar(&f.Lookups, "lookups", compare.DefaultLookups, "look up `N` different names")
+	flags.IntVar(&f.Anchors, "anchors", 0, "give the dictionary at most `N` anchors (default: as many as pay)")
+	flags.DurationVar(&f.Budget, "time", compare.DefaultBudget, "time to spend on timing the lookups of all tables")
+	flags.Uint64Var(&f.Seed, "seed", 1, "seed `N` of the next hops, the lookups and synthetic names")
 	return cmd
 }
 
@@ -68,11 +63,11 @@ func (f compareFlags) check(args []string) error {
 		return usageErrorf("--synthetic takes 1 to %s", formatCount(synthetic.MaxCount))
 	case (len(args) == 0) == (f.synthetic == 0):
 		return usageErrorf("give either a list of NAMES (- for standard input) or --synthetic N")
-	case f.lookups < 1 || f.lookups > maxCompareLookups:
-		return usageErrorf("--lookups takes 1 to %s", formatCount(maxCompareLookups))
-	case f.anchors < 0 || f.anchors > namecodec.MaxAnchors:
+	case f.Lookups < 1 || f.Lookups > comparison.MaxLookups:
+		return usageErrorf("--lookups takes 1 to %s", formatCount(comparison.MaxLookups))
+	case f.Anchors < 0 || f.Anchors > namecodec.MaxAnchors:
 		return usageErrorf("--anchors takes 1 to %s", formatCount(namecodec.MaxAnchors))
-	case f.options.Budget <= 0:
+	case f.Budget <= 0:
 		return usageErrorf("--time takes a time above zero, such as 10s")
 	}
 	return nil
@@ -82,7 +77,7 @@ func (a *app) compare(ctx context.Context, path string, f compareFlags) (err err
 	var entries *fib.Entries
 	if f.synthetic > 0 {
 		a.bar.Update("making names", 0, 0)
-		entries = synthetic.Names(f.synthetic, f.options.Seed)
+		entries = synthetic.Names(f.synthetic, f.Seed)
 	} else if entries, err = namelist.ReadNames(ctx, path, *f.list); err != nil {
 		return err
 	}
@@ -91,43 +86,24 @@ func (a *app) compare(ctx context.Context, path string, f compareFlags) (err err
 			return err
 		}
 	}
-	opts := f.options
-	opts.Progress = a.bar.Update
-	opts.Tables = compare.AllTables(namecodec.Options{Anchors: f.anchors})
-	if f.only != "" {
-		opts.Tables = []fib.Options{{Kind: f.only, Training: opts.Tables[0].Training}}
-	}
-	opts.NextHops = compare.AssignNextHops(entries, opts.Seed)
-	opts.Lookups = compare.Lookups(entries, f.lookups, opts.Seed)
-	result, err := compare.Run(ctx, entries, opts)
+	f.Series, f.Synthetic, f.Progress = f.out != "", f.synthetic > 0, a.bar.Update
+	report, err := comparison.Run(ctx, entries, f.Options)
 	if err != nil {
 		return err
 	}
-	if f.out != "" {
-		series, err := compare.RunSeries(ctx, entries, result, opts)
-		if err != nil {
-			return err
-		}
-		series.Synthetic = f.synthetic > 0
-		if err := chart.Write(f.out, series); err != nil {
-			return err
-		}
+	if report.Lookups < f.Lookups {
+		a.warn(fmt.Sprintf("the prefixes are so long that only %s names were looked up", formatCount(report.Lookups)))
 	}
-	var store *compare.DeltaStore
-	if f.only == "" {
-		if store, err = compare.MeasureDeltaStore(ctx, entries, opts); err != nil {
+	if f.out != "" {
+		if err := chart.Write(f.out, report.Series); err != nil {
 			return err
 		}
 	}
 	if a.json {
-		return a.printJSON(struct {
-			*compare.Result
-			DeltaStore *compare.DeltaStore `json:"delta_store,omitempty"`
-			Synthetic  bool                `json:"synthetic"`
-		}{result, store, f.synthetic > 0})
+		return a.printJSON(report)
 	}
-	a.printCompareReport(result, f.synthetic > 0)
-	if store != nil {
+	a.printCompareReport(report.Result, report.Synthetic)
+	if store := report.DeltaStore; store != nil {
 		a.printf("\nThe delta store, an earlier approach with exact match only and no next hops:\n%s, %.2f bytes/prefix, built in %.2f s, %s exact lookups/s\n",
 			formatBytes(store.Bytes), store.BytesPerPrefix, store.BuildSeconds, millions(store.ExactLookupsPerSecond))
 	}

@@ -15,7 +15,6 @@ import (
 
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/internal/heapsize"
-	"github.com/namefold/namefold/namecodec"
 	"github.com/namefold/namefold/ndn"
 )
 
@@ -43,16 +42,6 @@ const (
 	DefaultLookups = 2_000_000
 	DefaultBudget  = 4 * time.Second
 )
-
-// AllTables lists each kind, and then the compressed kind's other way of matching.
-func AllTables(training namecodec.Options) []fib.Options {
-	return []fib.Options{
-		{Kind: fib.Compressed, Training: training},
-		{Kind: fib.Plain},
-		{Kind: fib.Hash},
-		{Kind: fib.Compressed, Training: training, Matching: fib.MatchCompressing},
-	}
-}
 
 // Result is the outcome of a comparison.
 type Result struct {
@@ -83,13 +72,11 @@ type Measurement struct {
 	Footprint             fib.Footprint `json:"footprint"`
 }
 
-var errNoPrefixes = errors.New("there are no prefixes to compare tables on")
-
 // Run compares tables of the given entries, which it compacts first. It fails
 // if any table answers a lookup differently from the first.
 func Run(ctx context.Context, entries *fib.Entries, opts Options) (*Result, error) {
 	if entries.Compact(); entries.Len() == 0 {
-		return nil, errNoPrefixes
+		return nil, errors.New("there are no prefixes to compare tables on")
 	}
 	opts.fillDefaults()
 	result := &Result{Prefixes: entries.Len(), TextBytes: textBytes(entries)}
@@ -99,6 +86,9 @@ func Run(ctx context.Context, entries *fib.Entries, opts Options) (*Result, erro
 			return nil, err
 		}
 		table, measurement, err := build(entries, setting, opts)
+		for try := 1; err == nil && measurement.isDisturbed() && try < buildTries; try++ {
+			table, measurement, err = build(entries, setting, opts)
+		}
 		if err != nil {
 			return nil, err
 		}
@@ -169,6 +159,16 @@ func build(entries *fib.Entries, setting fib.Options, opts Options) (fib.Table, 
 	m.Bytes = m.Footprint.Total()
 	m.BytesPerPrefix = float64(m.Bytes) / float64(entries.Len())
 	return table, m, nil
+}
+
+const buildTries = 3
+
+// isDisturbed reports whether the heap is off by what the runtime may have taken
+// for itself during the build: 5 KB for each new thread, which a small table shows.
+func (m Measurement) isDisturbed() bool {
+	const tolerancePercent, runtimeBytes = 3, 32 << 10
+	extra := m.HeapBytes - m.Bytes
+	return extra > m.Bytes/100*tolerancePercent && extra < runtimeBytes
 }
 
 // Label names the table's kind, and its way of matching if not the default.

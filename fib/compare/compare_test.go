@@ -106,6 +106,31 @@ func TestLookupsExtendAPrefixAndOneInTenIsAltered(t *testing.T) {
 	}
 }
 
+func TestLongPrefixesGiveFewerLookups(t *testing.T) {
+	names := lookupsWithin(entriesOf("/"+strings.Repeat("a", 8000)), 1000, 1, 100_000)
+	if len(names) != 12 { // each has 8,009 to 8,040 bytes
+		t.Errorf("%d names fit in 100,000 bytes", len(names))
+	}
+}
+
+func TestWhatTheRuntimeTakesOnceIsNotChargedToASmallTable(t *testing.T) {
+	var thread []byte
+	entries := synthetic.Names(3000, 1)
+	opts := Options{Tables: []fib.Options{{Kind: fib.Plain}}, Lookups: namesOf("/a"), Budget: time.Millisecond}
+	opts.Progress = func(_ string, done, _ int) {
+		if done > 0 && thread == nil {
+			thread = make([]byte, 10_000)
+		}
+	}
+	result, err := Run(t.Context(), entries, opts)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if m := result.Tables[0]; m.HeapBytes > m.Bytes*103/100 || thread == nil {
+		t.Errorf("%d bytes are counted, and the heap grew by %d", m.Bytes, m.HeapBytes)
+	}
+}
+
 func TestRunStopsWhenCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()

@@ -29,7 +29,16 @@ func AssignNextHops(entries *fib.Entries, seed uint64) *fib.HopSets {
 // one to three components. One in ten is altered in its second component, which
 // in a list of hosts nearly always makes it miss. They lie one after another in
 // memory, as packets do. There must be at least one entry.
+//
+// Of very long prefixes it returns fewer than count: the names take at most
+// 512 MB, or 256 bytes for each one asked for if that is more.
 func Lookups(entries *fib.Entries, count int, seed uint64) []ndn.Name {
+	return lookupsWithin(entries, count, seed, maxBytesPerLookup*int64(max(count, DefaultLookups)))
+}
+
+const maxBytesPerLookup = 256
+
+func lookupsWithin(entries *fib.Entries, count int, seed uint64, room int64) []ndn.Name {
 	const pageSize = 1 << 20
 	random := rand.New(rand.NewPCG(seed, 2))
 	names := make([]ndn.Name, count)
@@ -42,6 +51,9 @@ func Lookups(entries *fib.Entries, count int, seed uint64) []ndn.Name {
 		}
 		if random.IntN(10) == 0 {
 			alter(name.At(1), random)
+		}
+		if room -= int64(len(name)); room < 0 {
+			return names[:i]
 		}
 		if len(page)+len(name) > cap(page) {
 			page = make(ndn.Name, 0, pageSize)

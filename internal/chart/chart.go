@@ -19,6 +19,7 @@ import (
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/fib/compare"
 	"github.com/namefold/namefold/internal/atomicfile"
+	"github.com/namefold/namefold/internal/comparison"
 )
 
 const (
@@ -41,7 +42,7 @@ type curve struct {
 
 // Write puts four charts into the folder dir, each as SVG and PNG, and their
 // figures into series.json.
-func Write(dir string, series *compare.Series) error {
+func Write(dir string, series *comparison.Series) error {
 	for _, f := range figures(series) {
 		if series.Synthetic {
 			f.title += " (synthetic names)"
@@ -61,7 +62,7 @@ func size(m compare.Measurement) float64       { return m.BytesPerPrefix }
 func singleRate(m compare.Measurement) float64 { return m.LookupsPerSecond / 1e6 }
 func batchRate(m compare.Measurement) float64  { return m.BatchLookupsPerSecond / 1e6 }
 
-func figures(series *compare.Series) []figure {
+func figures(series *comparison.Series) []figure {
 	var sizes, rates []curve
 	for t, m := range series.ByPrefixes[0].Tables {
 		rates = append(rates, curve{m.Label(), t, false, byPrefixes(series, t, singleRate)})
@@ -89,14 +90,14 @@ func figures(series *compare.Series) []figure {
 	}
 }
 
-func byPrefixes(series *compare.Series, table int, y func(compare.Measurement) float64) (points plotter.XYs) {
+func byPrefixes(series *comparison.Series, table int, y func(compare.Measurement) float64) (points plotter.XYs) {
 	for _, result := range series.ByPrefixes {
 		points = append(points, plotter.XY{X: float64(result.Prefixes), Y: y(result.Tables[table])})
 	}
 	return points
 }
 
-func byAnchors(series *compare.Series, y func(compare.Measurement) float64) (points plotter.XYs) {
+func byAnchors(series *comparison.Series, y func(compare.Measurement) float64) (points plotter.XYs) {
 	for _, m := range series.ByAnchors.Tables {
 		points = append(points, plotter.XY{X: float64(max(m.Anchors, 1)), Y: y(m)}) // the scale has no zero
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/fib/compare"
+	"github.com/namefold/namefold/internal/comparison"
 )
 
 func result(prefixes, anchors int, bytesPerPrefix float64) *compare.Result {
@@ -20,7 +21,7 @@ func result(prefixes, anchors int, bytesPerPrefix float64) *compare.Result {
 }
 
 func TestCurvesHoldTheMeasuredFigures(t *testing.T) {
-	got := figures(&compare.Series{ByPrefixes: []*compare.Result{result(10, 0, 20), result(100, 7, 12)}, ByAnchors: result(100, 250, 13)})
+	got := figures(&comparison.Series{ByPrefixes: []*compare.Result{result(10, 0, 20), result(100, 7, 12)}, ByAnchors: result(100, 250, 13)})
 	for _, c := range []struct {
 		figure, curve int
 		want          plotter.XYs
@@ -38,7 +39,7 @@ func TestCurvesHoldTheMeasuredFigures(t *testing.T) {
 
 func TestATableOfOnePrefixAndNoAnchorsCanBeDrawn(t *testing.T) {
 	dir, tiny := t.TempDir(), result(1, 0, 300)
-	if err := Write(dir, &compare.Series{ByPrefixes: []*compare.Result{tiny}, ByAnchors: tiny}); err != nil {
+	if err := Write(dir, &comparison.Series{ByPrefixes: []*compare.Result{tiny}, ByAnchors: tiny}); err != nil {
 		t.Fatal(err)
 	}
 	file, err := os.Open(filepath.Join(dir, "size-by-anchors.png"))

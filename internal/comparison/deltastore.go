@@ -1,4 +1,4 @@
-package compare
+package comparison
 
 import (
 	"context"
@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/namefold/namefold/fib"
+	"github.com/namefold/namefold/fib/compare"
 	"github.com/namefold/namefold/namecodec/deltastore"
 )
 
@@ -19,13 +20,12 @@ type DeltaStore struct {
 	ExactLookupsPerSecond float64 `json:"exact_lookups_per_s"`
 }
 
-// MeasureDeltaStore adds the entries to a delta store, in their order, and times
-// exact matches of random ones. Of opts it uses Seed, Budget and Progress.
-func MeasureDeltaStore(ctx context.Context, entries *fib.Entries, opts Options) (*DeltaStore, error) {
-	if entries.Compact(); entries.Len() == 0 {
-		return nil, errNoPrefixes
-	}
-	opts.fillDefaults()
+// chunkSize is the strings between readings of the clock or the context.
+const chunkSize = 2048
+
+// measureDeltaStore adds compacted entries to a delta store, in their order, and
+// times exact matches of random ones.
+func measureDeltaStore(ctx context.Context, entries *fib.Entries, opts compare.Options) (*DeltaStore, error) {
 	var store deltastore.Store
 	start := time.Now()
 	for i := range entries.Len() {
@@ -43,12 +43,17 @@ func MeasureDeltaStore(ctx context.Context, entries *fib.Entries, opts Options) 
 	store.Trim()
 	m := &DeltaStore{Bytes: store.Size(), BuildSeconds: time.Since(start).Seconds()}
 	m.BytesPerPrefix = float64(m.Bytes) / float64(entries.Len())
+	var err error
+	m.ExactLookupsPerSecond, err = findRate(ctx, &store, entries, opts)
+	return m, err
+}
 
-	// Each chunk is copied before the clock starts, as the tables' lookups are.
+// findRate copies each chunk of names before the clock starts, as the tables' lookups are.
+func findRate(ctx context.Context, store *deltastore.Store, entries *fib.Entries, opts compare.Options) (float64, error) {
 	random := rand.New(rand.NewPCG(opts.Seed, 0))
 	var elapsed time.Duration
 	done := 0
-	for ; done == 0 || elapsed < opts.Budget/8; done += chunkSize {
+	for ; done == 0 || elapsed < opts.Budget/8 && ctx.Err() == nil; done += chunkSize {
 		var chunk fib.Entries
 		for range chunkSize {
 			i := random.IntN(entries.Len())
@@ -58,11 +63,10 @@ func MeasureDeltaStore(ctx context.Context, entries *fib.Entries, opts Options) 
 		start := time.Now()
 		for prefix, want := range chunk.All() {
 			if id, found, err := store.Find(prefix); err != nil || !found || id != int(want) {
-				return nil, fmt.Errorf("the delta store has lost %s", prefix)
+				return 0, fmt.Errorf("the delta store has lost %s", prefix)
 			}
 		}
 		elapsed += time.Since(start)
 	}
-	m.ExactLookupsPerSecond = float64(done) / max(elapsed, 1).Seconds()
-	return m, nil
+	return float64(done) / max(elapsed, 1).Seconds(), ctx.Err()
 }

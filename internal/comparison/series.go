@@ -1,4 +1,4 @@
-package compare
+package comparison
 
 import (
 	"cmp"
@@ -8,31 +8,31 @@ import (
 	"slices"
 
 	"github.com/namefold/namefold/fib"
+	"github.com/namefold/namefold/fib/compare"
 	"github.com/namefold/namefold/namecodec"
 )
 
 // Series says how size and speed change with the table and the dictionary.
 type Series struct {
-	// Synthetic may be set by the caller, so that charts say the names are made up.
+	// Synthetic has charts say that the names are made up.
 	Synthetic bool `json:"synthetic"`
 	// ByPrefixes compares random subsets, from the smallest up to all prefixes.
-	ByPrefixes []*Result `json:"by_prefixes"`
+	ByPrefixes []*compare.Result `json:"by_prefixes"`
 	// ByAnchors compares compressed tables of all prefixes, fewest anchors first.
-	ByAnchors *Result `json:"by_anchors"`
+	ByAnchors *compare.Result `json:"by_anchors"`
 }
 
-// RunSeries goes on from whole, the result of [Run] on the same entries and
-// options. Each subset is looked up with [Lookups] of its own.
-func RunSeries(ctx context.Context, entries *fib.Entries, whole *Result, opts Options) (*Series, error) {
-	opts.fillDefaults()
+// runSeries goes on from whole, the result of [compare.Run] on the same entries and
+// options. Each subset is looked up with lookups of its own.
+func runSeries(ctx context.Context, entries *fib.Entries, whole *compare.Result, opts compare.Options) (*Series, error) {
 	series := new(Series)
 	for _, size := range subsetSizes(entries.Len()) {
 		subset, part := sample(entries, size, opts.Seed), opts
-		part.Lookups, part.Budget = Lookups(subset, min(whole.Lookups, 10*size), opts.Seed), opts.Budget/4
+		part.Lookups, part.Budget = compare.Lookups(subset, min(whole.Lookups, 10*size), opts.Seed), opts.Budget/4
 		part.Progress = func(stage string, done, total int) {
 			opts.Progress(fmt.Sprintf("%d prefixes: %s", size, stage), done, total)
 		}
-		result, err := Run(ctx, subset, part)
+		result, err := compare.Run(ctx, subset, part)
 		if err != nil {
 			return nil, err
 		}
@@ -45,10 +45,10 @@ func RunSeries(ctx context.Context, entries *fib.Entries, whole *Result, opts Op
 		opts.Tables = append(opts.Tables, fib.Options{Training: namecodec.Options{Anchors: anchors}})
 	}
 	var err error
-	if series.ByAnchors, err = Run(ctx, entries, opts); err != nil {
+	if series.ByAnchors, err = compare.Run(ctx, entries, opts); err != nil {
 		return nil, err
 	}
-	slices.SortStableFunc(series.ByAnchors.Tables, func(a, b Measurement) int { return cmp.Compare(a.Anchors, b.Anchors) })
+	slices.SortStableFunc(series.ByAnchors.Tables, func(a, b compare.Measurement) int { return cmp.Compare(a.Anchors, b.Anchors) })
 	return series, nil
 }
 
