@@ -14,7 +14,7 @@ import (
 const (
 	// smallTable is the size under which fixed costs hide the differences between kinds of table.
 	smallTable = 1000
-	// notableFailures is the share of failed requests that outranks a table's size as the finding.
+	// notableFailures is the share of failed requests that outranks any saving as the finding.
 	notableFailures = 0.01
 )
 
@@ -43,9 +43,10 @@ func counted[N int | uint64](n N, one, many string) string {
 // findings words what a run showed, the most important first.
 func findings(result *sim.Result) []string {
 	t := result.Traffic
-	found := []string{limitFinding(result), tableFinding(result), trafficFinding(t), dropFinding(t), loadFinding(result)}
+	savings, delivery := []string{compressingLinks(result).finding(), tableFinding(result)}, []string{trafficFinding(t), dropFinding(t), loadFinding(result)}
+	found := slices.Concat([]string{limitFinding(result)}, savings, delivery)
 	if float64(t.Requests-t.Satisfied) > notableFailures*float64(t.Requests) {
-		found = append(slices.Delete(found, 1, 2), tableFinding(result))
+		found = slices.Concat(found[:1], delivery, savings)
 	}
 	return slices.DeleteFunc(found, func(sentence string) bool { return sentence == "" })
 }

@@ -45,7 +45,7 @@ func (r *recording) page(result *sim.Result) (page.Page, error) {
 	return p, err
 }
 
-// sections puts early what the run is likely to be about: a large table, or a few consumers to compare.
+// sections puts early what the run is likely to be about: link compression, a large table, or a few consumers to compare.
 func (r *recording) sections(result *sim.Result, drawing page.Drawing) []page.Section {
 	var early, late []page.Section
 	add := func(section page.Section, matters bool) {
@@ -55,6 +55,7 @@ func (r *recording) sections(result *sim.Result, drawing page.Drawing) []page.Se
 			late = append(late, section)
 		}
 	}
+	add(compressingLinks(result).section(), true)
 	add(fibSection(result), result.Routes.Prefixes >= smallTable || len(result.Measured.FIBLimits) > 0)
 	add(page.Section{Title: "Consumers", Blocks: consumerTable(result)}, len(result.Consumers) > 1 && len(result.Consumers) <= maxRows)
 	return slices.Concat(early, []page.Section{
@@ -149,7 +150,7 @@ func networkTables(result *sim.Result) []page.Block {
 }
 
 func delayText(t sim.Traffic) string {
-	return fmt.Sprintf("From a request’s first Interest to its Data: mean %s, median %s, 90th percentile %s, 99th %s, longest %s. Data crossed %s links on average.",
+	return fmt.Sprintf("From a request’s first Interest to its Data: mean %s, median %s, 90th percentile %s, 99th %s, longest %s. Links that Data crossed, on average: %s.",
 		milliseconds(t.Delay.Mean), milliseconds(t.Delay.P50), milliseconds(t.Delay.P90), milliseconds(t.Delay.P99), milliseconds(t.Delay.Max), page.Number(t.MeanHops))
 }
 
@@ -201,6 +202,8 @@ func consumerTable(result *sim.Result) []page.Block {
 		received := size(c.ContentBytes)
 		if c.Fetch != nil && c.Fetch.Complete {
 			received += " at " + page.Quantity(c.Fetch.Goodput, "bit/s")
+		} else if c.Fetch != nil && c.Fetch.Damaged > 0 {
+			received += ", damaged"
 		} else if c.Fetch != nil {
 			received += ", incomplete"
 		}

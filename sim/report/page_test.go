@@ -25,7 +25,11 @@ func TestHeadline(t *testing.T) {
 		}}}
 	}
 	limits := sim.Measured{FIBLimits: []sim.FIBLimit{{Bytes: 5000, Routes: map[fib.Kind]int{fib.Compressed: 90, fib.Plain: 50, fib.Hash: 10}}}}
+	compacting := []sim.LinkResult{{}, {Compression: &sim.CompressionResult{PlainBytes: 7000}}, {Compression: &sim.CompressionResult{PlainBytes: 1000}}}
+	compacting[0].Bytes, compacting[1].Bytes, compacting[2].Bytes = 9000, 1500, 500
 	for want, result := range map[string]sim.Result{
+		"Links that compress sent 2 kB in place of 8 kB: 25% of the bytes.": {Traffic: traffic(8, 8), Links: compacting, Measured: tables(5000)},
+		"50% of 8 requests failed; the rest had a median delay of 12.3 ms.": {Traffic: traffic(8, 4), Links: compacting},
 		"No request was counted.":                                                                                    {},
 		"No request was satisfied: 7 nacked and 0 timed out.":                                                        {Traffic: traffic(7, 0)},
 		"All 10 requests were satisfied, with a median delay of 12.3 ms.":                                            {Traffic: traffic(10, 10), Measured: tables(2)},
@@ -84,6 +88,13 @@ func TestReportInABrowser(t *testing.T) {
 	hottest := result.Links[busiest(result)[0]]
 	if got := texts(tab, ".map .links path:last-child.load5"); len(got) != 1 || !strings.Contains(got[0], hottest.From+" → "+hottest.To) {
 		t.Errorf("the link drawn hottest and on top is %q, not %+v", got, hottest)
+	}
+
+	compaction, _ := topologies.Text("compaction")
+	_, result = open("compaction", strings.Replace(string(compaction), "pages: 300", "pages: 10", 1), sim.Options{})
+	down := result.Links[3]
+	if got, want := texts(tab, "section:first-child td"), []string{"server → compacted", size(down.Compression.PlainBytes), size(down.Bytes)}; len(got) != 2*7 || !slices.Equal(got[:3], want) {
+		t.Errorf("link compression is shown as %q, want %q first", got, want)
 	}
 
 	const traffic = "\nduration: 100ms\nproducers: [{node: {random: 1}, prefix: /p}]\nconsumers: [{node: {random: 20}, prefix: /p, rate: 20}]"

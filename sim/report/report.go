@@ -15,9 +15,9 @@ import (
 	"github.com/namefold/namefold/sim/scenario"
 )
 
-// Limits on what a run records. Past one, Run refuses to start.
+// Limits on what a run records. Past one, Run fails.
 const (
-	maxSamples  = 1_000_000 // the duration over the interval
+	maxSamples  = 1_000_000 // within the duration, and as many after it
 	maxCaptures = 200       // links, each with a file that stays open
 )
 
@@ -25,7 +25,8 @@ const (
 type Options struct {
 	Dir     string // made if it is missing
 	Version string // of the program, for the record
-	// Interval is the virtual time between samples. 0 gives up to 100 samples, and fewer in a large network.
+	// Interval is the virtual time between samples. 0 gives up to 100 within the duration, fewer in
+	// a large network, and longer intervals in a run that goes on far past it.
 	Interval     time.Duration
 	NoRequests   bool  // leave out requests.csv
 	NDNSIMTraces bool  // add rate-trace.txt and app-delays-trace.txt
@@ -35,10 +36,7 @@ type Options struct {
 // Run is sim.Run with its results written to out.Dir. It takes the place of opts.Recorder.
 // If ctx is cancelled, it writes what was gathered, marked as partial, and returns that with ctx's error.
 func Run(ctx context.Context, sc *scenario.Scenario, opts sim.Options, out Options) (*sim.Result, error) {
-	if out.Interval == 0 {
-		out.Interval = defaultInterval(sc)
-	}
-	if out.Interval < 0 || sc.Duration/out.Interval > maxSamples {
+	if out.Interval < 0 || out.Interval > 0 && sc.Duration/out.Interval > maxSamples {
 		return nil, fmt.Errorf("an interval of %v in a run of %v is outside the limit of 1 to %d samples", out.Interval, sc.Duration, maxSamples)
 	}
 	dir, err := openFolder(out.Dir, sc.Inputs)
@@ -50,7 +48,7 @@ func Run(ctx context.Context, sc *scenario.Scenario, opts sim.Options, out Optio
 	if err != nil {
 		return nil, err
 	}
-	opts.Recorder = sim.Recorder{Interval: out.Interval, Sample: r.sample, Request: r.request, Frame: r.captures.frame, Links: out.Capture}
+	opts.Recorder = sim.Recorder{Interval: r.out.Interval, Sample: r.sample, Request: r.request, Frame: r.captures.frame, Links: out.Capture}
 	warn := opts.Warn
 	opts.Warn = func(message string) {
 		if r.warnings = append(r.warnings, message); warn != nil {
@@ -67,7 +65,7 @@ func Run(ctx context.Context, sc *scenario.Scenario, opts sim.Options, out Optio
 	return result, runErr
 }
 
-// defaultInterval is a round time that keeps nodes.csv and links.csv to about a million rows.
+// defaultInterval is a round time that gives nodes.csv and links.csv about a million rows at most, within the duration.
 func defaultInterval(sc *scenario.Scenario) time.Duration {
 	samples := min(max(1_000_000/(len(sc.Nodes)+2*len(sc.Links)), 10), 100)
 	return max(time.Duration(page.Step(float64(sc.Duration), samples)), 1)
@@ -83,6 +81,9 @@ type recording struct {
 	// A sample waits in latest until time moves on, since the run's last one may supersede it.
 	before, latest *sim.Sample
 	waiting        bool
+	// stretches lets intervals grow with the timeline's spans. Without that, a short run that waits
+	// out an Interest's lifetime would write thousands of rows for each node.
+	stretches bool
 
 	onInterval []func(before, after *sim.Sample) error
 	onRequest  []func(*sim.Request) error
@@ -91,7 +92,11 @@ type recording struct {
 }
 
 func newRecording(sc *scenario.Scenario, dir *folder, out Options) (*recording, error) {
-	r := &recording{sc: sc, dir: dir, out: out, before: emptySample(sc), latest: emptySample(sc), timeline: newTimeline(sc, out.Interval)}
+	stretches := out.Interval == 0 && !out.NDNSIMTraces // whose periods are all alike
+	if out.Interval == 0 {
+		out.Interval = defaultInterval(sc)
+	}
+	r := &recording{sc: sc, dir: dir, out: out, before: emptySample(sc), latest: emptySample(sc), stretches: stretches, timeline: newTimeline(sc, out.Interval)}
 	r.onInterval = append(r.onInterval, r.timeline.add, trafficSeries(dir), nodeSeries(sc, dir), linkSeries(sc, dir), dropSeries(sc, dir))
 	r.onRequest = append(r.onRequest, r.timeline.request)
 	if !out.NoRequests {
@@ -113,7 +118,10 @@ func emptySample(sc *scenario.Scenario) *sim.Sample {
 }
 
 func (r *recording) sample(s *sim.Sample) error {
-	if r.waiting && s.Time > r.latest.Time {
+	if (s.Time-r.sc.Duration)/r.out.Interval > maxSamples {
+		return fmt.Errorf("the run goes on for more than the limit of %d samples after its duration; choose an interval longer than %v", maxSamples, r.out.Interval)
+	}
+	if at := r.latest.Time; r.waiting && s.Time > at && (!r.stretches || at%widthAt(at, r.out.Interval) == 0) {
 		if err := r.closeInterval(); err != nil {
 			return err
 		}

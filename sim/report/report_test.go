@@ -177,6 +177,19 @@ func TestFilesAddUpToTheSummary(t *testing.T) {
 	}
 }
 
+func TestAShortRunWithALongEndHasFewRows(t *testing.T) {
+	text := strings.NewReplacer("2s", "10ms", "start: 50ms", "retries: 0", "1000Tbps", "1Gbps, loss: 100%").Replace(line)
+	dir, result := run(t, text, sim.Options{}, Options{})
+	rows := readTable(t, dir, "traffic.csv")
+	if end := rows[len(rows)-1:].sum("time_s"); result.Seconds < 4 || end != result.Seconds || len(rows) > 1500 || rows.sum("timed_out") != 1 {
+		t.Errorf("%d rows up to %g s of %g, with %g timeouts", len(rows), end, result.Seconds, rows.sum("timed_out"))
+	}
+	_, err := Run(t.Context(), resolve(t, strings.Replace(text, "10ms", "1us", 1)), sim.Options{}, Options{Dir: dir})
+	if err == nil || !strings.Contains(err.Error(), "samples after its duration") {
+		t.Errorf("400 million samples gave %v", err)
+	}
+}
+
 func TestNDNSIMTraces(t *testing.T) {
 	dir, _ := run(t, line, sim.Options{}, Options{NDNSIMTraces: true, Interval: 500 * time.Millisecond})
 	// The headings are those of ndnSIM's L3RateTracer and AppDelayTracer.

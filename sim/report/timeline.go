@@ -32,9 +32,17 @@ func newTimeline(sc *scenario.Scenario, interval time.Duration) *timeline {
 	return &timeline{sc: sc, width: interval}
 }
 
+// widthAt is the width of the spans once a run that is sampled every interval has reached an instant.
+func widthAt(instant, interval time.Duration) time.Duration {
+	for (instant-1)/interval >= maxSpans {
+		interval *= 2
+	}
+	return interval
+}
+
 // at returns the span that an instant closes or falls in.
 func (t *timeline) at(instant time.Duration) *span {
-	for (instant-1)/t.width >= maxSpans {
+	for width := widthAt(instant, t.width); t.width < width; {
 		merged := make([]span, (len(t.spans)+1)/2, maxSpans)
 		for i, s := range t.spans {
 			merged[i/2].merge(s)
