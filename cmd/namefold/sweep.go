@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"time"
 
@@ -168,7 +169,11 @@ func (a *app) printSweep(r *sweep.Results, folder string, err error) error {
 		}
 		a.printf("\n")
 	}
-	a.printf("%s of %s runs done, %s of them now. ± is the 95%% confidence interval over seeds.\n", formatCount(r.Done), formatCount(r.Runs), formatCount(r.New))
+	a.printf("%s of %s runs done, %s of them now.", formatCount(r.Done), formatCount(r.Runs), formatCount(r.New))
+	if slices.ContainsFunc(r.Groups, func(g sweep.Group) bool { return g.Runs > 1 }) {
+		a.printf(" ± is the 95%% confidence interval over seeds.")
+	}
+	a.printf("\n")
 	a.printf("Wrote %s, means.csv and report.html.\n", filepath.Join(folder, "results.csv"))
 	return err
 }

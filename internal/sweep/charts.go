@@ -10,8 +10,11 @@ import (
 	"github.com/namefold/namefold/internal/page"
 )
 
-// maxChartSections bounds the sets of charts in a report.
-const maxChartSections = 12
+// Limits on a report's charts.
+const (
+	maxChartSections = 12
+	maxLinePoints    = 500
+)
 
 // layout gives each axis a part in the charts: one runs along x, some tell the lines apart, and
 // each combination of the rest has a section.
@@ -92,12 +95,17 @@ func (l layout) split(groups, by []int) (names []string, parts [][]int) {
 }
 
 func (l layout) chart(figure shown, groups []int) page.Chart {
-	x, places := l.axes[l.x].scale()
+	along := l.axes[l.x]
+	along.Labels = along.Labels[:min(len(along.Labels), maxLinePoints)]
+	x, places := along.scale()
 	chart := page.Chart{Title: figure.title, X: x, Y: page.Axis{Label: figure.unit}}
+	if len(places) < len(along.Values) {
+		chart.Note = fmt.Sprintf("The first %d of %d values.", len(places), len(along.Values))
+	}
 	names, lines := l.split(groups, l.lines)
 	for i, line := range lines {
 		series := page.Series{Name: names[i], Style: page.Markers}
-		for _, group := range line {
+		for _, group := range line[:len(places)] {
 			mean, ci95 := l.groups[group].parts(figure.name)
 			series.Points = append(series.Points, page.Point{X: places[choices(l.axes, group)[l.x]], Y: mean * figure.scale, Error: ci95 * figure.scale})
 		}

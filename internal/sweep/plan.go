@@ -22,6 +22,7 @@ const MaxRuns = 100_000
 // Plan is a study's runs, checked, in their fixed order.
 type Plan struct {
 	manifest manifest
+	study    Study // as runs get it
 	jobs     []Job
 	sources  map[string]source // by the name in the scenario
 }
@@ -47,12 +48,13 @@ func NewPlan(ctx context.Context, study Study) (*Plan, error) {
 	if description := root.Get("description"); description != nil {
 		m.Question = strings.TrimSpace(description.Text)
 	}
+	root.Delete(sweepKey)
+	p.study = study.forRuns(root.String())
 	// Comments, layout and the lists of values decide nothing about a run.
 	root.Delete("description")
-	root.Delete("sweep")
 	m.Base = digest(root.String(), strconv.FormatBool(study.Names != ""), study.Column, strconv.FormatBool(study.SkipInvalid))
 
-	inputs, err := study.checkRuns(ctx, axes)
+	inputs, err := p.study.checkRuns(ctx, axes)
 	if err != nil {
 		return nil, err
 	}
@@ -128,7 +130,7 @@ func (p *Plan) addInput(ctx context.Context, in scenario.Input) (_ Input, err er
 }
 
 // Study returns what the runs have in common.
-func (p *Plan) Study() Study { return p.manifest.Study }
+func (p *Plan) Study() Study { return p.study }
 
 // Path returns where this machine has an input.
 func (p *Plan) Path(input Input) string { return p.sources[input.Written].path }

@@ -14,8 +14,6 @@ import (
 	"github.com/namefold/namefold/internal/csvfile"
 )
 
-const seedKey = "seed"
-
 // Results is the state of a sweep's folder.
 type Results struct {
 	Runs   int       `json:"runs"`

@@ -80,87 +80,32 @@ func (s *Study) document() (*yamldoc.Value, error) {
 	return root, nil
 }
 
-// axis is one line under sweep.
-type axis struct {
-	Key    string   `json:"key"`
-	Values []string `json:"values"` // YAML
-	Labels []string `json:"labels"` // the same without quotes, for tables
-}
-
-func (s *Study) axes(root *yamldoc.Value) ([]axis, error) {
-	table := root.Get("sweep")
-	if table == nil || len(table.Keys) == 0 {
-		return nil, fmt.Errorf("%s has nothing to sweep; add keys with lists of values, such as sweep: {seed: [1, 2, 3]}", s.Path)
+// forRuns returns the study without its sweep, whose lists every run would otherwise read again:
+// that takes time in the square of their length. Rest is its document, less that key. Other
+// lines keep their numbers, for messages.
+func (s *Study) forRuns(rest string) Study {
+	whole := *s
+	whole.Settings = slices.DeleteFunc(slices.Clone(s.Settings), func(setting Setting) bool { return covers(sweepKey, setting.Key) })
+	root, err := yamldoc.Parse(s.Path, []byte(s.Scenario))
+	if err != nil {
+		return whole
 	}
-	var axes []axis
-	runs := 1
-	for i, key := range table.Keys {
-		list := table.Items[i]
-		if list.Kind != yamldoc.List || len(list.Items) == 0 {
-			return nil, key.Errorf("sweep: %s needs a list of values, such as [1, 2, 3]", key.Text)
+	lines, short := strings.Split(s.Scenario, "\n"), whole
+	for i, key := range root.Keys {
+		end := len(lines)
+		if i+1 < len(root.Keys) {
+			end = min(root.Keys[i+1].Line-1, end)
 		}
-		if runs *= len(list.Items); runs > MaxRuns {
-			return nil, key.Errorf("sweep: with %s there are over %d combinations, which is the limit", key.Text, MaxRuns)
+		if key.Text == sweepKey && key.Line >= 1 && key.Line <= end {
+			clear(lines[key.Line-1 : end])
 		}
-		if key.Text == "sweep" || strings.HasPrefix(key.Text, "sweep.") {
-			return nil, key.Errorf("sweep: %s cannot itself be swept", key.Text)
-		}
-		if s.fixes(key.Text) {
-			return nil, key.Errorf("sweep: %s is swept, so the command line cannot give it one value", key.Text)
-		}
-		a, err := newAxis(key.Text, list.Items)
-		if err != nil {
-			return nil, err
-		}
-		axes = append(axes, a)
 	}
-	return axes, nil
-}
-
-func (s *Study) fixes(key string) bool {
-	return key == "routes.names" && s.Names != "" || slices.ContainsFunc(s.Settings, func(s Setting) bool { return s.Key == key })
-}
-
-func newAxis(key string, values []*yamldoc.Value) (axis, error) {
-	a, seen := axis{Key: key}, map[string]bool{}
-	for _, value := range values {
-		text := value.String()
-		if seen[text] { // a repeated seed would narrow the intervals for nothing
-			return a, value.Errorf("sweep: %s lists %s twice", key, text)
-		}
-		seen[text], a.Values = true, append(a.Values, text)
-		if value.Kind == yamldoc.Scalar {
-			text = value.Text
-		}
-		a.Labels = append(a.Labels, text)
+	short.Scenario = strings.Join(lines, "\n")
+	// The lines may hold an anchor, or be shared with other keys.
+	if left, err := short.document(); err != nil || left.String() != rest {
+		return whole
 	}
-	return a, nil
-}
-
-// combinations is the number of runs.
-func combinations(axes []axis) int {
-	count := 1
-	for _, a := range axes {
-		count = min(count*len(a.Values), MaxRuns+1)
-	}
-	return count
-}
-
-// choices gives the index of a run's value on each axis. The last axis changes fastest.
-func choices(axes []axis, run int) []int {
-	chosen := make([]int, len(axes))
-	for i, a := range slices.Backward(axes) {
-		chosen[i], run = run%len(a.Values), run/len(a.Values)
-	}
-	return chosen
-}
-
-func settings(axes []axis, run int) []Setting {
-	var all []Setting
-	for i, choice := range choices(axes, run) {
-		all = append(all, Setting{axes[i].Key, axes[i].Values[choice]})
-	}
-	return all
+	return short
 }
 
 // digest gives 32 hex digits for a list of strings.

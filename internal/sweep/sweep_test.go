@@ -261,19 +261,59 @@ func TestFaultsAreFoundBeforeAnyRun(t *testing.T) {
 		many = append(many, strconv.Itoa(i))
 	}
 	for table, cause := range map[string]string{
-		"":                                   "nothing to sweep",
-		"sweep: {seed: 1}":                   "study.yaml:6: sweep: seed needs a list",
-		"sweep: {seed: [1, 2, 1]}":           "lists 1 twice",
-		"sweep: {defaults.cahce: [1]}":       "cache",
-		"sweep: {warmup: [0s, 2s, 3s]}":      "with warmup=2s",
-		"sweep: {routes.names: [absent]}":    "cannot read",
-		`sweep: {routes.names: ["-"]}`:       "must be files",
-		"sweep: {sweep.seed: [[1], [2]]}":    "cannot itself be swept",
-		"sweep: {fib: [plain], seed: [one]}": "seed=one",
+		"":                          "nothing to sweep",
+		"sweep: {seed: 1}":          "study.yaml:6: sweep: seed needs a list",
+		"sweep: {seed: [1, 2, 1]}":  "lists 1 twice",
+		"sweep: {seed: [1000, 1k]}": "lists 1000 twice",
+		"sweep: {consumers.0.rate: [1], consumers.*: [{}]}": "would replace every value of consumers.0.rate",
+		"sweep:\n  seed: [1]\n\nfib: big":                   "study.yaml:9: ",
+		"sweep: {defaults.cahce: [1]}":                      "cache",
+		"sweep: {warmup: [0s, 2s, 3s]}":                     "with warmup=2s",
+		"sweep: {routes.names: [absent]}":                   "cannot read",
+		`sweep: {routes.names: ["-"]}`:                      "must be files",
+		"sweep: {sweep.seed: [[1], [2]]}":                   "cannot itself be swept",
+		"sweep: {fib: [plain], seed: [one]}":                "seed=one",
 		fmt.Sprintf("sweep: {seed: [%[1]s], defaults.cache: [%[1]s]}", strings.Join(many, ",")): "over 100000 combinations",
 	} {
 		_, err := NewPlan(t.Context(), newStudy(t, network+table))
 		wantError(t, err, cause)
+	}
+}
+
+func TestOptionsCannotUndoASweptKeyOrBeUndone(t *testing.T) {
+	study := newStudy(t, network+"sweep: {routes.synthetic: [5, 9], defaults.link: [{queue: 5}]}")
+	study.Settings = []Setting{{"defaults.link.delay", "1s"}}
+	_, err := NewPlan(t.Context(), study)
+	wantError(t, err, "cannot give defaults.link.delay one value")
+	study.Settings, study.Names = nil, namesOf(study)
+	_, err = NewPlan(t.Context(), study)
+	wantError(t, err, "--names cannot take its place")
+}
+
+func TestRunsDoNotReadTheSweptLists(t *testing.T) {
+	for text, keeps := range map[string]bool{
+		network + "sweep: {seed: [77, 78]}":                  false,
+		"sweep:\n  seed:\n  - 77\n  - 78\n" + network:        false,
+		"sweep: {seed: [&a 77, 78]}\nseed: *a\n" + network:   true,
+		"{sweep: {seed: [77, 78]},\ntopology: {nodes: [a]}}": true,
+	} {
+		plan, err := NewPlan(t.Context(), newStudy(t, text))
+		if must(t, err); len(plan.jobs) != 2 || plan.manifest.Study.Scenario != text || strings.Contains(plan.Study().Scenario, "78") != keeps {
+			t.Errorf("%d runs of %q get %q", len(plan.jobs), text, plan.Study().Scenario)
+		}
+	}
+}
+
+func TestChartsOfManyValuesAreBounded(t *testing.T) {
+	m, records := &manifest{Axes: []axis{{Key: seedKey}}, Figures: []string{"drops"}}, map[string]Record{}
+	for i := range 2 * maxLinePoints {
+		key := strconv.Itoa(i)
+		m.Runs, records[key] = append(m.Runs, key), Record{Key: key, Figures: map[string]float64{"drops": float64(i)}}
+	}
+	m.Axes[0].Values, m.Axes[0].Labels = m.Runs, m.Runs
+	var html strings.Builder
+	if must(t, gather(m, records).writeReport(&html)); strings.Count(html.String(), "<circle") != maxLinePoints || !strings.Contains(html.String(), "first 500 of 1000 values") {
+		t.Errorf("%d points", strings.Count(html.String(), "<circle"))
 	}
 }
 
