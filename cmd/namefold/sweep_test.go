@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/csv"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -212,6 +213,21 @@ func TestSweepSurvivesKills(t *testing.T) {
 				t.Errorf("got %q, and locally %q", got, want)
 			}
 		})
+	}
+}
+
+func TestAWorkerWhoseLogIsNotReadCleansUp(t *testing.T) {
+	lab, scratch := newSweepLab(t, 10), t.TempDir()
+	_, url := lab.server("127.0.0.1:0")
+	worker := exec.CommandContext(t.Context(), "namefold", "worker", "--nats", url, "--scratch", scratch, "--idle", "1m")
+	log, err := worker.StderrPipe()
+	lab.must(errors.Join(err, worker.Start()))
+	_, err = log.Read(make([]byte, 1))
+	lab.must(errors.Join(err, log.Close()))
+	lab.sweep("out", "--nats", url)
+	err = worker.Wait()
+	if left, _ := os.ReadDir(scratch); worker.ProcessState.ExitCode() != exitFailed || len(left) > 0 {
+		t.Errorf("it ended with %v, and left %v", err, left)
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -24,7 +25,7 @@ import (
 func newWorkerCommand(a *app) *cobra.Command {
 	var access queue.Access
 	var child bool
-	worker := queue.Worker{Log: a.note}
+	var worker queue.Worker
 	cmd := &cobra.Command{
 		Use:   "worker --nats URL",
 		Short: "Do the runs of sweeps that are queued on a NATS server",
@@ -62,7 +63,8 @@ versions of namefold. Ctrl-C hands its runs back to the queue.`,
 
 func (a *app) work(ctx context.Context, access queue.Access, worker queue.Worker) error {
 	a.allowStopTime(10 * time.Second)
-	conn, err := queue.Connect(ctx, access, a.note)
+	ctx, worker.Log = a.logUntilUnread(ctx)
+	conn, err := queue.Connect(ctx, access, worker.Log)
 	if err != nil {
 		return err
 	}
@@ -70,9 +72,11 @@ func (a *app) work(ctx context.Context, access queue.Access, worker queue.Worker
 	pool := newRunPool()
 	defer pool.Close()
 	worker.Version, worker.Run, worker.Parallel = sweepVersion(), pool.Run, cmp.Or(worker.Parallel, runtime.GOMAXPROCS(0))
-	a.note(fmt.Sprintf("worker of version %s is ready, using %d of %d cores (--jobs)", worker.Version, worker.Parallel, runtime.GOMAXPROCS(0)))
+	worker.Log(fmt.Sprintf("worker of version %s is ready, using %d of %d cores (--jobs)", worker.Version, worker.Parallel, runtime.GOMAXPROCS(0)))
 	tally, err := worker.Work(ctx, conn)
-	if err != nil {
+	if cause := context.Cause(ctx); errors.Is(cause, syscall.EPIPE) {
+		return cause
+	} else if err != nil {
 		return err
 	}
 	if a.json {
@@ -80,6 +84,18 @@ func (a *app) work(ctx context.Context, access queue.Access, worker queue.Worker
 	}
 	a.printf("Runs done: %s. Failed tries: %s.\n", formatCount(tally.Done), formatCount(tally.Failed))
 	return nil
+}
+
+// logUntilUnread returns a log on standard error, and a context that ends when its reader
+// leaves. SIGPIPE would end a worker with its jobs not handed back and its scratch folder in place.
+func (a *app) logUntilUnread(ctx context.Context) (context.Context, queue.Log) {
+	signal.Ignore(syscall.SIGPIPE)
+	ctx, stop := context.WithCancelCause(ctx)
+	return ctx, func(message string) {
+		if _, err := fmt.Fprintln(a.stderr, "namefold:", message); errors.Is(err, syscall.EPIPE) {
+			stop(err)
+		}
+	}
 }
 
 // accessVariables has the environment variables that stand in for flags, as in the nats command.

@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
+	"syscall"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -41,7 +42,15 @@ type inputCache struct {
 
 type cachedInput struct {
 	bytes int64
+	stamp string
 	users int
+}
+
+// errScratch marks a fault of this machine, and not of the job that met it.
+var errScratch = errors.New("the scratch folder is unusable; make room, or choose another place for it")
+
+func isDiskFault(err error) bool {
+	return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) || errors.Is(err, syscall.EROFS)
 }
 
 func newInputCache(parent string, js jetstream.JetStream) (*inputCache, error) {
@@ -92,32 +101,64 @@ func (c *inputCache) fetch(ctx context.Context, id string, content bundle.Conten
 	if err := content.Check(); err != nil {
 		return nil, err
 	}
+	folder := filepath.Join(c.folder, content.Digest)
 	if cached := c.inputs[content.Digest]; cached != nil {
-		return cached, nil
+		// Cleaners of temporary folders delete old files, and a run would not miss some of a site's.
+		if stamp, err := bundle.Stamp(ctx, folder); err == nil && stamp == cached.stamp {
+			return cached, nil
+		} else if !c.evict(content.Digest) {
+			return nil, errors.New("its copy in the scratch folder has changed")
+		}
 	}
 	c.makeRoom(content.Bytes)
-	folder := filepath.Join(c.folder, content.Digest)
-	if err := os.Mkdir(folder, 0o700); err != nil {
+	stamp, err := c.unpack(ctx, id, content, folder)
+	if errors.Is(err, errScratch) && c.makeRoom(maxCachedBytes+1) {
+		stamp, err = c.unpack(ctx, id, content, folder)
+	}
+	if err != nil {
 		return nil, err
 	}
-	err := c.download(ctx, id, content.Digest, content.Bytes, func(r io.Reader) error { return bundle.Unpack(folder, r, content) })
-	if err != nil {
-		return nil, errors.Join(err, os.RemoveAll(folder))
-	}
-	c.inputs[content.Digest] = &cachedInput{bytes: content.Bytes}
+	c.inputs[content.Digest] = &cachedInput{bytes: content.Bytes, stamp: stamp}
 	return c.inputs[content.Digest], nil
 }
 
-func (c *inputCache) makeRoom(bytes int64) {
+func (c *inputCache) unpack(ctx context.Context, id string, content bundle.Content, folder string) (stamp string, err error) {
+	if err := os.Mkdir(folder, 0o700); err != nil {
+		return "", fmt.Errorf("%w: %w", err, errScratch)
+	}
+	err = c.download(ctx, id, content.Digest, content.Bytes, func(r io.Reader) error { return bundle.Unpack(folder, r, content) })
+	if err == nil {
+		stamp, err = bundle.Stamp(ctx, folder)
+	}
+	if isDiskFault(err) {
+		err = fmt.Errorf("%w: %w", err, errScratch)
+	}
+	if err != nil {
+		return "", errors.Join(err, os.RemoveAll(folder))
+	}
+	return stamp, nil
+}
+
+// makeRoom deletes inputs until so many more bytes are within the limits, and tells whether it deleted any.
+func (c *inputCache) makeRoom(bytes int64) (deleted bool) {
 	for _, input := range c.inputs {
 		bytes += input.bytes
 	}
 	for digest, input := range c.inputs {
-		if input.users == 0 && (bytes > maxCachedBytes || len(c.inputs) >= maxCachedInputs) && os.RemoveAll(filepath.Join(c.folder, digest)) == nil {
-			bytes -= input.bytes
-			delete(c.inputs, digest)
+		if (bytes > maxCachedBytes || len(c.inputs) >= maxCachedInputs) && c.evict(digest) {
+			bytes, deleted = bytes-input.bytes, true
 		}
 	}
+	return deleted
+}
+
+// evict deletes an input unless a run is using it, and tells whether it did.
+func (c *inputCache) evict(digest string) bool {
+	if c.inputs[digest].users > 0 || os.RemoveAll(filepath.Join(c.folder, digest)) != nil {
+		return false
+	}
+	delete(c.inputs, digest)
+	return true
 }
 
 func (c *inputCache) download(ctx context.Context, id, name string, bytes int64, read func(io.Reader) error) error {

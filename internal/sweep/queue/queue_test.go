@@ -251,6 +251,32 @@ func TestAStoppedWorkerHandsBackAndAStoppedSweepWithdraws(t *testing.T) {
 	}
 }
 
+func TestAWorkerWithoutScratchSpaceLeavesTheJobsToOthers(t *testing.T) {
+	r := newRig(t)
+	wait, worker := r.coordinate(t.Context()), Worker{Version: "v1.0", Scratch: t.TempDir(), Idle: time.Minute}
+	worker.Run = func(ctx context.Context, task sweep.Task) sweep.Record {
+		defer os.RemoveAll(worker.Scratch)
+		return simulate(ctx, task)
+	}
+	if tally, err := worker.Work(t.Context(), r.connect()); !errors.Is(err, errScratch) || tally != (Tally{Done: 1}) {
+		t.Errorf("%+v, %v", tally, err)
+	}
+	r.worker("v1.0", simulate)
+	r.finish(wait, 3)
+}
+
+func TestAnInputThatLostAFileIsFetchedAgain(t *testing.T) {
+	r := newRig(t)
+	r.worker("v1.0", func(ctx context.Context, task sweep.Task) sweep.Record {
+		record := simulate(ctx, task)
+		if err := os.Remove(filepath.Join(task.Paths["site"], "deep", "noise")); err != nil {
+			t.Error(err)
+		}
+		return record
+	})
+	r.finish(r.coordinate(t.Context()), 3)
+}
+
 func TestAServerThatLostItsStoreIsRefilled(t *testing.T) {
 	r := newRig(t)
 	wait, conn := r.coordinate(t.Context()), r.connect()

@@ -69,6 +69,7 @@ func (s *session) run(ctx context.Context, store func(sweep.Record) error) error
 		if err := s.accept(msg, store); err != nil {
 			return err
 		}
+		s.saidIdle = false
 		_ = msg.Ack() // if this is lost, the record comes again and is known
 	}
 	return nil

@@ -35,6 +35,7 @@ type shift struct {
 	Worker
 	*Connection
 	inputs   *inputCache
+	stop     context.CancelCauseFunc
 	consumer jetstream.Consumer
 	looked   time.Time       // for jobs of other versions
 	declined map[string]bool // versions
@@ -45,7 +46,7 @@ type shift struct {
 }
 
 // Work serves until ctx ends, when it hands its jobs back, or until it has been idle long enough.
-// Neither is an error.
+// Neither is an error. A full scratch folder is one: staying on would fail every job in the queue.
 func (w Worker) Work(ctx context.Context, conn *Connection) (Tally, error) {
 	inputs, err := newInputCache(w.Scratch, conn.js)
 	if err != nil {
@@ -66,8 +67,8 @@ var errIdle = errors.New("idle")
 func (s *shift) serve(ctx context.Context) error {
 	var runs sync.WaitGroup
 	defer runs.Wait()
-	ctx, stop := context.WithCancelCause(ctx)
-	defer stop(nil)
+	ctx, s.stop = context.WithCancelCause(ctx)
+	defer s.stop(nil)
 	slots := make(chan struct{}, max(s.Parallel, 1))
 	for {
 		select {
@@ -80,13 +81,13 @@ func (s *shift) serve(ctx context.Context) error {
 		for msg == nil {
 			err := s.persist(ctx, func() (err error) {
 				if s.Idle > 0 && s.running.Load() == 0 && time.Since(*s.active.Load()) > s.Idle {
-					stop(errIdle)
+					s.stop(errIdle)
 				}
 				msg, lease, err = s.next(ctx)
 				return err
 			})
 			if err != nil {
-				stop(err)
+				s.stop(err)
 				return context.Cause(ctx)
 			}
 		}
@@ -195,6 +196,9 @@ func (s *shift) attempt(ctx context.Context, m message, delivery uint64) sweep.R
 	s.Log.printf("running %.200q, try %d", m.Job, delivery)
 	begun := time.Now()
 	record, err := s.run(ctx, m, delivery)
+	if errors.Is(err, errScratch) {
+		s.stop(err)
+	}
 	if err != nil {
 		record = m.Job.Fail(err)
 	}
