@@ -207,6 +207,15 @@ func TestBadResponsesAreReportedAndTheRestGoOn(t *testing.T) {
 	}
 }
 
+func TestAResponseCutBetweenMembersIsNotWhole(t *testing.T) {
+	member, patterns := gzipped([]byte("a needle")), patternsOf("needle")
+	for framing, after := range map[string]string{sized(slices.Repeat(member, 2)): "", chunked(slices.Repeat(member, 2), len(member)): "\r\n"} {
+		stream := framing[:strings.Index(framing, string(member))+len(member)] + after
+		got := inspectBytes(t, httpCapture(t, []byte(stream), 100, -1), patterns, Options{})
+		got.expect(t, patterns, map[string][]byte{connection + "#1": []byte("a needle")}, "#1 is incomplete: its connection ends")
+	}
+}
+
 func TestAnErrorFromMatchEndsTheInspection(t *testing.T) {
 	body := gzipped([]byte("aaa"))
 	for _, file := range [][]byte{ndnCapture(t, segments("/a", body, 5, true)), httpCapture(t, []byte(sized(body)), 5, -1)} {
@@ -235,7 +244,7 @@ func TestPatternFiles(t *testing.T) {
 			t.Errorf("got %v, want %v", found["f"], want)
 		}
 	}
-	for text, want := range map[string]string{"\n\n": "has no patterns", "a\nb\\q": `2: \q is no escape`} {
+	for text, want := range map[string]string{"\n\n": "has no patterns", "a\nb\\q": `2: \q is no escape`, strings.Repeat("a\n", maxPatternLines+1): "1048577: the patterns are over the limit"} {
 		if _, _, err := read(text, true); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}

@@ -235,8 +235,12 @@ func (r *responses) Gap(size int) error {
 	return nil
 }
 
-// End leaves it to the gzip data to say whether it is whole.
+// End asks the framing as well as the gzip data, which is whole after each of its members.
 func (r *responses) End(bool) error {
-	r.finish(nil)
+	var cause error
+	if r.body != nil && r.phase != inTrailer && (r.chunked || r.remaining != untilClose) {
+		cause = fmt.Errorf("%w: its connection ends in the capture before its body does", ErrIncomplete)
+	}
+	r.finish(cause)
 	return nil
 }

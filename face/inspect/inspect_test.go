@@ -290,4 +290,3 @@ func TestBadSettingsAreRefused(t *testing.T) {
 		}
 	}
 }
-

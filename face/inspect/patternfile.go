@@ -9,8 +9,11 @@ import (
 	"github.com/namefold/namefold/internal/textfile"
 )
 
-// maxPatternFileBytes is the most text in a file of patterns.
-const maxPatternFileBytes = 256 << 20
+// Limits on a file of patterns. Few that come near them would fit the automaton.
+const (
+	maxPatternFileBytes = 64 << 20
+	maxPatternLines     = 1 << 20
+)
 
 // FileOptions says how to read a file of patterns. The zero value is ready.
 type FileOptions struct {
@@ -28,22 +31,22 @@ func ReadPatterns(path string, options FileOptions) (*Patterns, []string, error)
 		return nil, nil, err
 	}
 	defer file.Close()
-	var patterns [][]byte
 	var lines []string
+	var patterns [][]byte
 	for size, warned := 0, false; file.Scan(); {
 		line := string(file.Line())
-		pattern := []byte(line)
-		if size += len(line); size > maxPatternFileBytes {
-			return nil, nil, file.Errorf("the patterns are over the limit of %d MiB", maxPatternFileBytes>>20)
+		trimmed := strings.Trim(line, " \t")
+		if trimmed == "" {
+			continue
 		}
+		if size += len(line); size > maxPatternFileBytes || len(lines) == maxPatternLines {
+			return nil, nil, file.Errorf("the patterns are over the limit of %d, or of %d MiB; split them up", maxPatternLines, maxPatternFileBytes>>20)
+		}
+		pattern := []byte(line)
 		if options.Escapes {
 			if pattern, err = unescape(line); err != nil {
 				return nil, nil, file.Errorf("%w", err)
 			}
-		}
-		trimmed := strings.Trim(line, " \t")
-		if trimmed == "" {
-			continue
 		}
 		if trimmed != line && !warned && options.Warn != nil {
 			warned = true
