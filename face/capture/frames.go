@@ -20,11 +20,12 @@ const (
 	maxPartialPackets   = 1024 // of about 11 kB each
 )
 
-// RepeatWindow is how long an Interest's name and nonce make another a
-// Packet.Repeat. After 262,144 other Interests they may be forgotten sooner.
-const RepeatWindow = 6 * time.Second
-
-const maxRememberedInterests = 1 << 18
+// An Interest's name and nonce make another a Packet.Repeat for repeatWindow, or
+// until at least maxRememberedInterests others have come.
+const (
+	repeatWindow           = 6 * time.Second
+	maxRememberedInterests = 1 << 18
+)
 
 type frames struct {
 	packet  Packet
@@ -113,7 +114,7 @@ func (r *reader) reassemble(flow Flow, fragment *ndn.LpPacket) bool {
 func (f *frames) isRepeat(now time.Duration, interest *ndn.Interest) bool {
 	if len(f.newer) == maxRememberedInterests || now >= f.olderUntil {
 		clear(f.older)
-		f.newer, f.older, f.olderUntil = f.older, f.newer, now+RepeatWindow
+		f.newer, f.older, f.olderUntil = f.older, f.newer, now+repeatWindow
 	}
 	key := request{xxhash.Sum64(interest.Name), interest.Nonce}
 	seen, ok := f.newer[key]
@@ -121,7 +122,7 @@ func (f *frames) isRepeat(now time.Duration, interest *ndn.Interest) bool {
 		seen, ok = f.older[key]
 	}
 	f.newer[key] = now
-	return ok && now-seen < RepeatWindow
+	return ok && now-seen < repeatWindow
 }
 
 func (r *reader) count(p *Packet) {

@@ -80,8 +80,8 @@ type Packet struct {
 	Time   time.Time // of Record; the start of 1970 if the file has none
 	Record int       // the record that completed it, from 1
 	Flow   Flow
-	// Repeat marks an Interest with the name and nonce of a recent one: the same
-	// request on its next hop, say. See RepeatWindow.
+	// Repeat marks an Interest with the name and nonce of one in the last six
+	// seconds: the same request on its next hop, say.
 	Repeat bool
 }
 

@@ -82,6 +82,7 @@ type reader struct {
 	frames    frames
 
 	unknownLinkType              uint16
+	backdated, firstBackdated    int
 	firstFault, firstUndecodable string
 }
 
@@ -147,10 +148,24 @@ func (r *reader) readRecords(ctx context.Context, file recordFile) error {
 		if record.clipped {
 			r.summary.Clipped++
 		}
-		r.record, r.clock = record, max(r.clock, min(record.time.Sub(r.start), ndn.MaxDuration))
+		r.record = record
+		r.advanceClock()
 		r.link(record.linkType, record.bytes)
 	}
 	return r.err
+}
+
+// clockSlack is how far back a record's time may lie without remark. The queues of a card or of
+// several interfaces reorder packets by much less.
+const clockSlack = time.Second
+
+func (r *reader) advanceClock() {
+	at := min(r.record.time.Sub(r.start), ndn.MaxDuration)
+	if r.clock = max(r.clock, at); at < r.clock-clockSlack {
+		if r.backdated++; r.backdated == 1 {
+			r.firstBackdated = r.summary.Records
+		}
+	}
 }
 
 // finish gives up on all that still waits for more.
@@ -182,6 +197,7 @@ func (r *reader) warnings() (warnings []string) {
 	}{
 		{s.UnknownLink, "records skipped for their link type", fmt.Sprintf("such as %d; %s", r.unknownLinkType, knownLinks)},
 		{s.Clipped, "records shortened by the snap length", "tcpdump -s 0 keeps whole frames"},
+		{r.backdated, "records over a second older than one before them", fmt.Sprintf("first is record %d; nothing expires until time catches up, so sort the file with reordercap", r.firstBackdated)},
 		{s.LostDatagrams, "IP datagrams with fragments missing", "a capture filter by port passes only first fragments"},
 		{s.StreamGaps, "gaps in TCP streams", ""},
 		{s.StreamBytesLost, "bytes of NDN over TCP outside any whole packet", ""},

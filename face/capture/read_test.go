@@ -209,6 +209,15 @@ func TestRepeatsAreRecent(t *testing.T) {
 	}
 }
 
+func TestTimeThatGoesBackIsReported(t *testing.T) {
+	const fileHeader = 24
+	file := pcapBytes(linkRaw, 700*time.Millisecond, slices.Repeat([][]byte{udpPacket(v4, dataWire("/a", nil))}, 4)...)
+	r := readBytes(append(file, file[fileHeader:]...))
+	if len(r.warnings) != 1 || !strings.Contains(r.warnings[0], "than one before them: 2 (first is record 5;") || r.Seconds != 2.1 {
+		t.Errorf("%q after %g s", r.warnings, r.Seconds)
+	}
+}
+
 func TestReadingStopsOnErrorOrCancellation(t *testing.T) {
 	file := rawCapture(udpPacket(v4, slices.Concat(interestWire("/a", 1), interestWire("/b", 1))), udpPacket(v4, interestWire("/c", 1)))
 	calls, stop := 0, errors.New("stop")

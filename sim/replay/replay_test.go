@@ -128,6 +128,19 @@ func TestALargeCacheMissesEachNameOnce(t *testing.T) {
 	}
 }
 
+func TestEveryRequestHasOneFate(t *testing.T) {
+	rng, r := rand.New(rand.NewPCG(1, 3)), record(t)
+	for i := range 5000 {
+		uri := fmt.Sprintf("/%c/%d", "ab"[rng.IntN(2)], rng.IntN(100))
+		nack := ndn.LpPacket{Fragment: interest(uri, uint32(i-rng.IntN(9))), IsNack: true}
+		r.frame(i, byte(rng.IntN(3)), 9, [][]byte{interest(uri, uint32(i)), interest(uri, uint32(i)), data(uri), nack.AppendTo(nil)}[rng.IntN(4)])
+	}
+	f := r.run(Options{Routes: routesTo(t, "/a"), Cache: forwarder.CacheConfig{Packets: 20}}).Forwarding
+	if f.Dropped != f.Requests-f.Matched+f.Drops["suppressed"] || f.Satisfied > f.Matched || f.CacheHits == 0 || f.Aggregated == 0 {
+		t.Errorf("%+v", f)
+	}
+}
+
 func TestOldInterestsMatchLongerNames(t *testing.T) {
 	r := record(t)
 	r.frame(0, 1, 2, []byte("\x05\x0f\x07\x03\x08\x01A\x09\x02\x12\x00\x0a\x04\x00\x00\x00\x07")) // with Selectors
