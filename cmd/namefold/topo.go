@@ -106,8 +106,8 @@ func readTopology(path string, opts topology.Options) (*topology.Graph, topology
 	if err != nil {
 		return nil, "", err
 	}
-	if format := topology.Detect(string(source.Text)); format != topology.YAML || opts.Weights != "" {
-		graph, err := topology.Parse(string(source.Text), opts)
+	if format := topology.Detect(source.Text); format != topology.YAML || opts.Weights != "" {
+		graph, err := topology.Parse(source.Text, opts)
 		return graph, format, err
 	}
 	sc, err := source.Resolve(scenario.Options{})

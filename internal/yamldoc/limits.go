@@ -1,6 +1,8 @@
 package yamldoc
 
 import (
+	"fmt"
+
 	"github.com/goccy/go-yaml/lexer"
 	"github.com/goccy/go-yaml/token"
 )
@@ -8,17 +10,21 @@ import (
 // Limits on a document. Past one, Parse refuses it.
 const (
 	MaxBytes    = 8 << 20
-	MaxTokens   = 2_000_000 // words and punctuation marks, each of which costs the parser about 600 bytes
-	MaxDepth    = 20        // lists and maps inside each other
-	MaxKeys     = 1000      // in one map written a key to a line, for which the parser takes quadratic time
-	MaxKeyBytes = 128       // the parser copies a key into everything under it
-	MaxAliased  = 1_000_000 // values that aliases expand to, in all
+	maxTokens   = 2_000_000 // words and punctuation marks, each of which costs the parser about 600 bytes
+	maxDepth    = 20        // lists and maps inside each other
+	maxKeys     = 1000      // in one map written a key to a line, for which the parser takes quadratic time
+	maxKeyBytes = 128       // the parser copies a key into everything under it
+	maxAliased  = 1_000_000 // values that aliases expand to, in all
+
+	// bytesPerValue is how much text counts as one more aliased value: whoever reads the values may copy it.
+	bytesPerValue = 64
 )
 
-// checkSize counts, without memory, at least as many tokens as the lexer would make.
-func checkSize(text []byte, at Position) error {
+// CheckSize refuses a text that is too large to parse. It counts, without memory, at least as many
+// tokens as the lexer would make.
+func CheckSize(text []byte) error {
 	if len(text) > MaxBytes {
-		return at.Errorf("larger than the limit of %d MiB for YAML", MaxBytes>>20)
+		return fmt.Errorf("larger than the limit of %d MiB for YAML", MaxBytes>>20)
 	}
 	tokens, inWord := 0, false
 	for _, c := range text {
@@ -33,8 +39,8 @@ func checkSize(text []byte, at Position) error {
 			}
 		}
 	}
-	if tokens > MaxTokens {
-		return at.Errorf("more than the limit of %d words and punctuation marks for YAML", MaxTokens)
+	if tokens > maxTokens {
+		return fmt.Errorf("over the limit of %d words and punctuation marks for YAML", maxTokens)
 	}
 	return nil
 }
@@ -60,8 +66,8 @@ func (b *builder) checkShape(tokens token.Tokens) error {
 	var flow int
 	var open []block
 	for _, tk := range tokens {
-		if tk.Type == token.MappingValueType && tk.Prev != nil && len(tk.Prev.Value) > MaxKeyBytes {
-			return b.at(tk).Errorf("a key is longer than the limit of %d bytes", MaxKeyBytes)
+		if tk.Type == token.MappingValueType && tk.Prev != nil && len(tk.Prev.Value) > maxKeyBytes {
+			return b.at(tk).Errorf("a key is longer than the limit of %d bytes", maxKeyBytes)
 		}
 		switch tk.Type {
 		case token.SequenceStartType, token.MappingStartType:
@@ -72,11 +78,11 @@ func (b *builder) checkShape(tokens token.Tokens) error {
 			if flow > 0 {
 				continue
 			}
-			if open = enter(open, tk); open[len(open)-1].keys > MaxKeys {
-				return b.at(tk).Errorf("a map has more than the limit of %d keys", MaxKeys)
+			if open = enter(open, tk); open[len(open)-1].keys > maxKeys {
+				return b.at(tk).Errorf("a map has more than the limit of %d keys", maxKeys)
 			}
 		}
-		if flow+len(open) > MaxDepth {
+		if flow+len(open) > maxDepth {
 			return tooDeep(b.at(tk))
 		}
 	}
@@ -102,5 +108,5 @@ func enter(open []block, tk *token.Token) []block {
 }
 
 func tooDeep(p Position) error {
-	return p.Errorf("nested deeper than the limit of %d levels", MaxDepth)
+	return p.Errorf("nested deeper than the limit of %d levels", maxDepth)
 }

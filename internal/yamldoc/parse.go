@@ -31,8 +31,8 @@ type builder struct {
 
 func (b *builder) parse(text []byte) (*Value, error) {
 	start := b.at(nil)
-	if err := checkSize(text, start); err != nil {
-		return nil, err
+	if err := CheckSize(text); err != nil {
+		return nil, start.Errorf("%w", err)
 	}
 	tokens, err := b.tokenize(string(text))
 	if err != nil {
@@ -53,6 +53,9 @@ func (b *builder) parse(text []byte) (*Value, error) {
 		if root, err = b.build(doc.Body, 0); err != nil {
 			return nil, err
 		}
+	}
+	if b.aliased > 0 {
+		root = root.clone() // aliases share their anchors' values until they are known to be within the limit
 	}
 	return root, nil
 }
@@ -84,7 +87,7 @@ func (b *builder) build(node ast.Node, depth int) (*Value, error) {
 		return &Value{Position: b.at(nil)}, nil
 	}
 	v := &Value{Position: b.at(node.GetToken()), Kind: Scalar}
-	if depth > MaxDepth {
+	if depth > maxDepth {
 		return nil, tooDeep(v.Position)
 	}
 	switch n := node.(type) {
@@ -190,13 +193,13 @@ func (b *builder) alias(n *ast.AliasNode, depth int) (*Value, error) {
 		return nil, at.Errorf("alias *%s has no anchor &%s before it; put text that starts with * in quotes", name, name)
 	}
 	count, height := measure(target)
-	if b.aliased += count; b.aliased > MaxAliased {
-		return nil, at.Errorf("aliases expand to more than the limit of %d values", MaxAliased)
+	if b.aliased += count; b.aliased > maxAliased {
+		return nil, at.Errorf("aliases expand to more than the limit of %d values", maxAliased)
 	}
-	if depth+height > MaxDepth {
+	if depth+height > maxDepth {
 		return nil, tooDeep(at)
 	}
-	return target.clone(), nil
+	return target, nil
 }
 
 func measure(v *Value) (count, height int) {
@@ -204,5 +207,8 @@ func measure(v *Value) (count, height int) {
 		c, h := measure(item)
 		count, height = count+c, max(height, h+1)
 	}
-	return count + 1, height
+	for _, key := range v.Keys {
+		count += len(key.Text) / bytesPerValue
+	}
+	return count + 1 + len(v.Text)/bytesPerValue, height
 }

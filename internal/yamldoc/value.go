@@ -88,7 +88,7 @@ func (v *Value) Delete(key string) {
 // "consumers[0].rate" or "consumers.*.rate". It makes missing maps on the way.
 func (v *Value) Set(path string, to *Value) error {
 	steps := strings.Split(strings.NewReplacer("[", ".", "]", "").Replace(path), ".")
-	if slices.Contains(steps, "") || len(steps) > MaxDepth {
+	if slices.Contains(steps, "") || len(steps) > maxDepth {
 		return to.Errorf("%q is not a key; write it like defaults.cache or consumers.0.rate", path)
 	}
 	return v.set(steps, to)

@@ -86,11 +86,13 @@ func TestErrors(t *testing.T) {
 		strings.Repeat("[", 100_000):          "nested deeper",
 		strings.Repeat("- ", 10_000):          "nested deeper",
 		strings.Repeat("#", MaxBytes+1):       "larger than the limit",
-		strings.Repeat("a,", MaxTokens):       "words and punctuation marks",
-		strings.Repeat("k: [v]\n", MaxKeys+1): "f.yaml:1001: a map has more than the limit",
+		strings.Repeat("a,", maxTokens):       "words and punctuation marks",
+		strings.Repeat("k: [v]\n", maxKeys+1): "f.yaml:1001: a map has more than the limit",
 		strings.Repeat("k", 200) + ": 1":      "a key is longer",
 		"seed:\u00a01\nhosts: []":             "line 1 has a no-break space",
-		bomb:                                  "aliases expand to more than",
+		"a: &a " + strings.Repeat("x", 100_000) + "\nb: [" + strings.Repeat("*a, ", 1000) + "]": "aliases expand to more than",
+
+		bomb: "aliases expand to more than",
 	} {
 		if _, err := read(text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.40q: got %v, want %q", text, err, want)

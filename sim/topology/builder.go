@@ -6,24 +6,19 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 	"unicode"
 	"unicode/utf8"
 
 	"github.com/namefold/namefold/internal/suggest"
 	"github.com/namefold/namefold/internal/textfile"
-	"github.com/namefold/namefold/internal/units"
 )
 
 const (
-	maxQueue = 10_000_000 // as in a scenario
 	// maxCostScale bounds the factor that makes fractional costs whole.
 	maxCostScale = 1000
 	// maxExamples is how many names a warning lists.
 	maxExamples = 8
 )
-
-var errTooManyLinks = fmt.Errorf("more than the limit of %d links", MaxLinks)
 
 // builder collects the graph and the warnings of one file, whatever its format.
 type builder struct {
@@ -91,8 +86,9 @@ func (b *builder) addNode(name string, place *Point) error {
 	case name == "" || !utf8.ValidString(name) || strings.ContainsFunc(name, unicode.IsControl):
 		return b.errorf("%q cannot name a node: it is empty or has control characters", name)
 	case len(b.Nodes) == MaxNodes:
-		return b.errorf("more than the limit of %d nodes", MaxNodes)
+		return b.errorf("%w", errTooManyNodes)
 	}
+	name = strings.Clone(name) // or the graph would keep the whole text
 	b.index[name] = len(b.Nodes)
 	b.Nodes = append(b.Nodes, Node{Name: name, Place: place})
 	return nil
@@ -197,69 +193,4 @@ func (b *builder) settleCosts() {
 	if scale > 1 || rounded != "" {
 		b.warn(fmt.Sprintf("costs are whole numbers, so these fractional weights are all multiplied by %g%s", scale, rounded))
 	}
-}
-
-func parseNumber(text string) (float64, error) {
-	number, err := strconv.ParseFloat(text, 64)
-	if err != nil || math.IsNaN(number) || math.IsInf(number, 0) {
-		return 0, fmt.Errorf("%.40q is not a number such as 12 or 2.5", text)
-	}
-	return number, nil
-}
-
-func parseCost(text string) (float64, error) {
-	cost, err := parseNumber(text)
-	if err == nil && (cost < 0 || cost > math.MaxUint32) {
-		err = fmt.Errorf("%s is outside 0 to %d", text, uint32(math.MaxUint32))
-	}
-	return cost, err
-}
-
-func parseQueue(text string) (int, error) {
-	packets, err := strconv.Atoi(text)
-	if err != nil || packets < 0 || packets > maxQueue {
-		return 0, fmt.Errorf("%.40q is not a number of packets from 0 to %d", text, maxQueue)
-	}
-	return packets, nil
-}
-
-func isNumber(text string) bool {
-	_, err := parseNumber(text)
-	return err == nil
-}
-
-// withUnit gives a bare number the unit that its format implies.
-func withUnit(text, unit string) string {
-	if isNumber(text) {
-		return text + unit
-	}
-	return text
-}
-
-// set parses text into an optional property, and names the property in an error.
-func set[T time.Duration | float64 | int](b *builder, property string, into **T, parse func(string) (T, error), text string) error {
-	value, err := parse(text)
-	if err != nil {
-		return b.errorf("%s: %w", property, err)
-	}
-	*into = &value
-	return nil
-}
-
-func (b *builder) setDelay(l *Link, text string) error {
-	return set(b, "delay", &l.Delay, units.ParseDuration, text)
-}
-
-func (b *builder) setBandwidth(l *Link, text string) error {
-	return set(b, "bandwidth", &l.Bandwidth, units.ParseBitRate, text)
-}
-
-// parsePlace returns nil unless both coordinates are numbers.
-func parsePlace(x, y string) *Point {
-	east, errX := parseNumber(x)
-	north, errY := parseNumber(y)
-	if errX != nil || errY != nil {
-		return nil
-	}
-	return &Point{east, north}
 }

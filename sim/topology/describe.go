@@ -1,9 +1,6 @@
 package topology
 
-import (
-	"fmt"
-	"time"
-)
+import "time"
 
 // maxDiameterWork bounds nodes × links for the diameter, which takes a search from every node.
 const maxDiameterWork = 200_000_000
@@ -49,11 +46,9 @@ func spreadOver[T time.Duration | float64 | int | uint32](s *Spread, stated *T, 
 
 // Describe counts and measures the graph.
 func (g *Graph) Describe() Summary {
-	parts, neighbours := g.Components(), g.Neighbours()
-	s := Summary{Nodes: len(g.Nodes), Links: len(g.Links), Components: len(parts)}
-	if len(parts) > 0 {
-		s.LargestComponent = len(parts[0])
-	}
+	parts, largest := g.components()
+	s := Summary{Nodes: len(g.Nodes), Links: len(g.Links), Components: parts, LargestComponent: len(largest)}
+	neighbours := g.Neighbours()
 	linked, distinct := map[[2]int]bool{}, make([]int, len(g.Nodes))
 	for _, l := range g.Links {
 		if !linked[l.ends()] {
@@ -102,14 +97,4 @@ func countHops(neighbours [][]int, start int, hops []int) (farthest int) {
 		}
 	}
 	return queue[len(queue)-1]
-}
-
-// Disconnection words a warning if some nodes cannot reach each other, and is otherwise empty.
-func (g *Graph) Disconnection() string {
-	parts := g.Components()
-	if len(parts) < 2 {
-		return ""
-	}
-	return fmt.Sprintf("the network is in %d parts with no route between them; largest_component: true keeps the largest, %d of %d nodes",
-		len(parts), len(parts[0]), len(g.Nodes))
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 
+	"gonum.org/v1/gonum/graph"
 	"gonum.org/v1/gonum/graph/graphs/gen"
 	"gonum.org/v1/gonum/graph/simple"
 )
@@ -75,8 +76,9 @@ func (g Generator) check() error {
 	return nil
 }
 
-func numbered(count int) *Graph {
-	g := &Graph{Nodes: make([]Node, count)}
+// numbered returns a graph of count nodes, with room for so many links.
+func numbered(count, links int) *Graph {
+	g := &Graph{Nodes: make([]Node, count), Links: slices.Grow([]Link(nil), links)}
 	for i := range g.Nodes {
 		g.Nodes[i].Name = "n" + strconv.Itoa(i)
 	}
@@ -84,7 +86,7 @@ func numbered(count int) *Graph {
 }
 
 func line(size int) *Graph {
-	g := numbered(size)
+	g := numbered(size, size) // the last is a ring's
 	for i := range size {
 		g.Nodes[i].Place = &Point{X: float64(i)}
 		if i > 0 {
@@ -116,7 +118,7 @@ func (g Generator) tree() (*Graph, error) {
 		width *= fanout
 		size += width
 	}
-	tree := numbered(size)
+	tree := numbered(size, size-1)
 	for level, first, width := 0, 0, 1; first < size; level, first, width = level+1, first+width, min(width*fanout, size) {
 		for i := first; i < min(first+width, size); i++ {
 			tree.Nodes[i].Place = &Point{X: 8 * (float64(i-first) + 0.5) / float64(width), Y: float64(-level)}
@@ -132,7 +134,7 @@ func grid(side int) (*Graph, error) {
 	if side > MaxNodes/side {
 		return nil, fmt.Errorf("a grid of size %d is outside the limit of 1 to %d nodes", side, MaxNodes)
 	}
-	g := numbered(side * side)
+	g := numbered(side*side, 2*side*(side-1))
 	for i := range g.Nodes {
 		row, column := i/side, i%side
 		g.Nodes[i].Place = &Point{X: float64(column), Y: float64(-row)}
@@ -154,9 +156,15 @@ func (g Generator) barabasiAlbert(source rand.Source) (*Graph, error) {
 	case g.Size-attach > MaxLinks/attach:
 		return nil, errTooManyLinks
 	}
-	return random(g.Size, func(into *simple.UndirectedGraph) error {
-		return gen.PreferentialAttachment(into, g.Size, attach, source)
-	})
+	grown := simple.NewUndirectedGraph()
+	if err := gen.PreferentialAttachment(grown, g.Size, attach, source); err != nil {
+		return nil, err
+	}
+	var list edgeList
+	for edges := grown.Edges(); edges.Next(); {
+		list.SetEdge(edges.Edge())
+	}
+	return list.graph(g.Size)
 }
 
 func (g Generator) erdosRenyi(source rand.Source) (*Graph, error) {
@@ -168,27 +176,43 @@ func (g Generator) erdosRenyi(source rand.Source) (*Graph, error) {
 	case g.Degree > others:
 		return nil, fmt.Errorf("a degree of %g is more than the %g other nodes", g.Degree, others)
 	case chance < 1e-15: // gonum divides by log(1 - chance)
-		return numbered(g.Size), nil
+		return numbered(g.Size, 0), nil
 	case chance*others*float64(g.Size)/2 > MaxLinks:
 		return nil, errTooManyLinks
 	}
-	return random(g.Size, func(into *simple.UndirectedGraph) error { return gen.Gnp(into, g.Size, chance, source) })
-}
-
-// random runs one of gonum's generators. Links are sorted, since gonum keeps them in maps.
-func random(size int, generate func(*simple.UndirectedGraph) error) (*Graph, error) {
-	made := simple.NewUndirectedGraph()
-	if err := generate(made); err != nil {
+	var list edgeList
+	if err := gen.Gnp(&list, g.Size, chance, source); err != nil {
 		return nil, err
 	}
-	g := numbered(size)
-	for edges := made.Edges(); edges.Next(); {
-		a, b := int(edges.Edge().From().ID()), int(edges.Edge().To().ID())
-		g.Links = append(g.Links, Link{From: min(a, b), To: max(a, b)})
-	}
-	if len(g.Links) > MaxLinks {
+	return list.graph(g.Size)
+}
+
+// edgeList is a graph.Builder that only collects, in a small part of the memory of gonum's maps.
+type edgeList struct {
+	nodes int64
+	ends  [][2]int32 // the lower first
+}
+
+func (l *edgeList) NewNode() graph.Node { return simple.Node(l.nodes) }
+
+func (l *edgeList) AddNode(graph.Node) { l.nodes++ }
+
+func (l *edgeList) NewEdge(from, to graph.Node) graph.Edge { return simple.Edge{F: from, T: to} }
+
+func (l *edgeList) SetEdge(e graph.Edge) {
+	a, b := int32(e.From().ID()), int32(e.To().ID())
+	l.ends = append(l.ends, [2]int32{min(a, b), max(a, b)})
+}
+
+// graph sorts the links, which may have come out of a map.
+func (l *edgeList) graph(size int) (*Graph, error) {
+	if len(l.ends) > MaxLinks {
 		return nil, errTooManyLinks
 	}
-	slices.SortFunc(g.Links, func(a, b Link) int { return cmp.Or(a.From-b.From, a.To-b.To) })
+	slices.SortFunc(l.ends, func(a, b [2]int32) int { return slices.Compare(a[:], b[:]) })
+	g := numbered(size, len(l.ends))
+	for _, ends := range l.ends {
+		g.Links = append(g.Links, Link{From: int(ends[0]), To: int(ends[1])})
+	}
 	return g, nil
 }

@@ -2,16 +2,7 @@
 // Topology Zoo and Rocketfuel, generates them, describes them and writes them as YAML.
 package topology
 
-import (
-	"slices"
-	"time"
-)
-
-// Limits on a graph.
-const (
-	MaxNodes = 250_000
-	MaxLinks = 2_000_000
-)
+import "time"
 
 // Graph is a set of named nodes and two-way links. Two nodes may share several links.
 type Graph struct {
@@ -47,38 +38,6 @@ func (g *Graph) Neighbours() [][]int {
 		neighbours[l.To] = append(neighbours[l.To], l.From)
 	}
 	return neighbours
-}
-
-// Components lists the nodes of each connected part, the largest part first.
-func (g *Graph) Components() [][]int {
-	neighbours, seen := g.Neighbours(), make([]bool, len(g.Nodes))
-	var parts [][]int
-	for start := range g.Nodes {
-		if seen[start] {
-			continue
-		}
-		seen[start] = true
-		part := []int{start}
-		for i := 0; i < len(part); i++ {
-			for _, next := range neighbours[part[i]] {
-				if !seen[next] {
-					seen[next], part = true, append(part, next)
-				}
-			}
-		}
-		slices.Sort(part)
-		parts = append(parts, part)
-	}
-	slices.SortStableFunc(parts, func(a, b []int) int { return len(b) - len(a) })
-	return parts
-}
-
-// LargestComponent returns the largest connected part. Nodes and links keep their order.
-func (g *Graph) LargestComponent() *Graph {
-	if len(g.Nodes) == 0 {
-		return g
-	}
-	return g.Subgraph(g.Components()[0])
 }
 
 // Subgraph returns the given nodes, in that order, and the links among them.

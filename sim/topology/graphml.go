@@ -41,6 +41,12 @@ type graphMLReader struct {
 }
 
 func (b *builder) readGraphML(text string) error {
+	err := b.checkLines(text, func(t *tally, line string) {
+		t.nodes, t.links = t.nodes+countTags(line, "node"), t.links+countTags(line, "edge")
+	})
+	if err != nil {
+		return err
+	}
 	r := &graphMLReader{
 		builder: b, items: map[string][]graphMLItem{}, ids: map[string]int{},
 		keyNames: map[string]string{}, defaults: map[string]map[string]string{"node": {}, "edge": {}},
@@ -108,11 +114,7 @@ func (r *graphMLReader) scan(text string) error {
 		case !seen["graphml"] && name != "graphml":
 			return errors.New("this XML starts with <" + name + ">; expected <graphml>")
 		case name == "key" || name == "node" || name == "edge":
-			item := graphMLItem{line: r.line}
-			if err = decoder.DecodeElement(&item, &start); item.Nested != nil {
-				return errors.New("a graph inside a node cannot be read; ungroup its nodes")
-			}
-			r.items[name] = append(r.items[name], item)
+			err = r.keep(decoder, &start)
 		case name == "hyperedge" || name == "graph" && seen[name]:
 			r.warn("hyperedges, and graphs after the first, are ignored")
 			err = decoder.Skip()
@@ -126,6 +128,23 @@ func (r *graphMLReader) scan(text string) error {
 		}
 		seen[start.Name.Local] = true
 	}
+}
+
+// maxGraphMLKeys is the most attributes that a file may declare.
+const maxGraphMLKeys = 10_000
+
+// keep reads an item. It counts them again, since the first count misses tags with a namespace prefix.
+func (r *graphMLReader) keep(decoder *xml.Decoder, start *xml.StartElement) error {
+	item, name := graphMLItem{line: r.line}, start.Name.Local
+	err := decoder.DecodeElement(&item, start)
+	r.items[name] = append(r.items[name], item)
+	switch {
+	case item.Nested != nil:
+		return errors.New("a graph inside a node cannot be read; ungroup its nodes")
+	case len(r.items["key"]) > maxGraphMLKeys:
+		return fmt.Errorf("more than the limit of %d keys", maxGraphMLKeys)
+	}
+	return cmp.Or(err, tally{len(r.items["node"]), len(r.items["edge"])}.check())
 }
 
 // attribute returns the first of the named attributes that a node or edge has.

@@ -29,47 +29,77 @@ func miniNDNRole(section string) sectionRole {
 	return ignoredSection
 }
 
+var sectionLine = regexp.MustCompile(`^\[\s*([^\[\]]*?)\s*\]\s*([#;].*)?$`)
+
+// miniNDNHeading returns the name of the section that a line starts, if it starts one.
+func miniNDNHeading(line string) (section string, ok bool) {
+	if line[0] == '[' {
+		if parts := sectionLine.FindStringSubmatch(line); parts != nil {
+			return parts[1], true
+		}
+	}
+	return "", false
+}
+
 // readMiniNDN reads an INI file of "name: _ key=value" nodes and "a:b key=value" links.
 func (b *builder) readMiniNDN(text string) error {
-	type numberedLine struct {
-		number int
-		text   string
-	}
-	var links []numberedLine // read last, since sections come in any order
-	section := ""
-	for number, line := range contentLines(text) {
-		b.line = number
-		if header := sectionLine.FindStringSubmatch(line); header != nil {
-			section = header[1]
-			continue
-		}
-		switch role := miniNDNRole(section); {
-		case line[0] == '[':
-			return b.errorf("%.40q is not a section heading such as [links]", line)
-		case section == "":
-			b.warn("text before the first section is ignored")
-		case role == ignoredSection:
-			b.warn("sections other than those of nodes and links are ignored", section)
+	role := ignoredSection
+	err := b.checkLines(text, func(t *tally, line string) {
+		switch section, isHeading := miniNDNHeading(line); {
+		case isHeading:
+			role = miniNDNRole(section)
 		case role == linkSection:
-			links = append(links, numberedLine{number, line})
-		default:
-			if role == deviceSection {
-				b.warn("switches and wireless devices become NDN routers with wired links", section)
-			}
-			if err := b.miniNDNNode(line); err != nil {
-				return err
-			}
+			t.links++
+		case role != ignoredSection:
+			t.nodes++
 		}
+	})
+	if err != nil {
+		return err
+	}
+	// Sections come in any order, so links wait for a pass of their own.
+	if err := b.eachMiniNDNLine(text, b.miniNDNFirstPass); err != nil {
+		return err
 	}
 	spellings := make(map[string]string, len(b.Nodes))
 	for _, node := range b.Nodes {
 		spellings[strings.ToLower(node.Name)] = node.Name
 	}
-	for _, line := range links {
-		b.line = line.number
-		if err := b.miniNDNLink(line.text, spellings); err != nil {
+	return b.eachMiniNDNLine(text, func(section, line string) error {
+		if miniNDNRole(section) != linkSection {
+			return nil
+		}
+		return b.miniNDNLink(line, spellings)
+	})
+}
+
+func (b *builder) eachMiniNDNLine(text string, read func(section, line string) error) error {
+	section := ""
+	for number, line := range contentLines(text) {
+		b.line = number
+		if heading, ok := miniNDNHeading(line); ok {
+			section = heading
+		} else if err := read(section, line); err != nil {
 			return err
 		}
+	}
+	return nil
+}
+
+// miniNDNFirstPass takes every line but those of links.
+func (b *builder) miniNDNFirstPass(section, line string) error {
+	switch role := miniNDNRole(section); {
+	case line[0] == '[':
+		return b.errorf("%.40q is not a section heading such as [links]", line)
+	case section == "":
+		b.warn("text before the first section is ignored")
+	case role == ignoredSection:
+		b.warn("sections other than those of nodes and links are ignored", section)
+	case role == deviceSection:
+		b.warn("switches and wireless devices become NDN routers with wired links", section)
+		return b.miniNDNNode(line)
+	case role == hostSection:
+		return b.miniNDNNode(line)
 	}
 	return nil
 }

@@ -15,10 +15,21 @@ const typicalPacket = 1100
 // ndnSIMSection returns "router" or "link" if the line starts that section.
 func ndnSIMSection(line string) string {
 	word, _, _ := strings.Cut(line, "#")
-	if word = strings.ToLower(strings.TrimSpace(word)); word == "router" || word == "link" {
-		return word
+	for _, section := range [...]string{"router", "link"} {
+		if strings.EqualFold(strings.TrimSpace(word), section) {
+			return section
+		}
 	}
 	return ""
+}
+
+// startsNextSection moves on from the section before to the one that line heads, if that comes next.
+func startsNextSection(section *string, line string) bool {
+	if heading := ndnSIMSection(line); *section == "" && heading == "router" || *section == "router" && heading == "link" {
+		*section = heading
+		return true
+	}
+	return false
 }
 
 // ndnSIMReader reads the text of ndnSIM's AnnotatedTopologyReader.
@@ -29,14 +40,29 @@ type ndnSIMReader struct {
 	listed   map[[2]int]bool // from, to
 }
 
+func (b *builder) checkNDNSIM(text string) error {
+	section := ""
+	return b.checkLines(text, func(t *tally, line string) {
+		switch {
+		case startsNextSection(&section, line):
+		case section == "router":
+			t.nodes++
+		case section == "link":
+			t.links++
+		}
+	})
+}
+
 func (b *builder) readNDNSIM(text string) error {
+	if err := b.checkNDNSIM(text); err != nil {
+		return err
+	}
 	r, section := &ndnSIMReader{builder: b, listed: map[[2]int]bool{}}, ""
 	for number, line := range contentLines(text) {
 		b.line = number
 		var err error
-		switch heading := ndnSIMSection(line); {
-		case section == "" && heading == "router", section == "router" && heading == "link":
-			section = heading
+		switch {
+		case startsNextSection(&section, line):
 		case section == "router":
 			err = r.router(words(line))
 		case section == "link":

@@ -7,12 +7,10 @@ import (
 	"iter"
 	"regexp"
 	"strings"
+	"unsafe"
 
 	"github.com/namefold/namefold/internal/textfile"
 )
-
-// MaxFileBytes is the most text that a topology file may hold.
-const MaxFileBytes = 256 << 20
 
 // Format is a kind of topology file.
 type Format string
@@ -54,16 +52,19 @@ func Read(path string, opts Options) (*Graph, error) {
 	return Parse(text, opts)
 }
 
-func readText(path string, opts Options) (string, error) {
-	text, err := textfile.ReadAll(path, MaxFileBytes, textfile.Options{Stdin: opts.Stdin, Warn: opts.Warn})
-	return string(text), err
+func readText(path string, opts Options) ([]byte, error) {
+	return textfile.ReadAll(path, MaxFileBytes, textfile.Options{Stdin: opts.Stdin, Warn: opts.Warn})
 }
 
-// Parse reads a topology from UTF-8 text.
-func Parse(text string, opts Options) (*Graph, error) {
-	b, format := newBuilder(cmp.Or(opts.Name, "topology")), Detect(text)
+// view saves copying a text of many megabytes. Nothing that is returned to a caller may be a part of it.
+func view(text []byte) string { return unsafe.String(unsafe.SliceData(text), len(text)) }
+
+// Parse reads a topology from UTF-8 text, which it does not keep.
+func Parse(source []byte, opts Options) (*Graph, error) {
+	b, format, text := newBuilder(cmp.Or(opts.Name, "topology")), Detect(source), view(source)
 	read, known := map[Format]func(string) error{
-		MiniNDN: b.readMiniNDN, NDNSIM: b.readNDNSIM, GraphML: b.readGraphML, RocketfuelMap: b.readRocketfuelMap, YAML: b.readYAML,
+		MiniNDN: b.readMiniNDN, NDNSIM: b.readNDNSIM, GraphML: b.readGraphML, RocketfuelMap: b.readRocketfuelMap,
+		YAML:            func(string) error { return b.readYAML(source) },
 		RocketfuelIntra: func(text string) error { return b.readRocketfuelIntra(text, opts) },
 	}[format]
 	if !known {
@@ -79,33 +80,31 @@ func Parse(text string, opts Options) (*Graph, error) {
 }
 
 var (
-	sectionLine = regexp.MustCompile(`^\[\s*([^\[\]]*?)\s*\]\s*([#;].*)?$`)
-	yamlLine    = regexp.MustCompile(`^(\{.*)?["']?topology["']?\s*:`)
-	mapLine     = regexp.MustCompile(`^(\d+\s+@|-\d+\s+=)`)
+	yamlLine = regexp.MustCompile(`^(\{.*)?["']?topology["']?\s*:`)
+	mapLine  = regexp.MustCompile(`^(\d+\s+@|-\d+\s+=)`)
 )
 
 // Detect tells the format of a text, or returns "" if it is none.
-func Detect(text string) Format {
+func Detect(text []byte) Format {
 	var first string
-	for _, line := range contentLines(text) {
+	for _, line := range contentLines(view(text)) {
+		isFirst := first == ""
 		first = cmp.Or(first, line)
-		switch section := sectionLine.FindStringSubmatch(line); {
+		switch section, _ := miniNDNHeading(line); {
 		case first[0] == '<':
 			return GraphML
 		case ndnSIMSection(line) == "router":
 			return NDNSIM // which skips whatever comes before this line
-		case section != nil && miniNDNRole(section[1]) != ignoredSection:
+		case miniNDNRole(section) != ignoredSection:
 			return MiniNDN
-		case yamlLine.MatchString(line):
+		case strings.Contains(line, "topology") && yamlLine.MatchString(line):
 			return YAML
-		case mapLine.MatchString(first):
+		case isFirst && mapLine.MatchString(line):
 			return RocketfuelMap
 		}
 	}
-	if fields := strings.Fields(first); len(fields) == 3 && !strings.HasSuffix(fields[0], ":") {
-		if _, err := parseNumber(fields[2]); err == nil {
-			return RocketfuelIntra
-		}
+	if fields := words(first); len(fields) == 3 && !strings.HasSuffix(fields[0], ":") && isNumber(fields[2]) {
+		return RocketfuelIntra
 	}
 	return ""
 }

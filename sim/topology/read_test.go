@@ -85,6 +85,8 @@ c c
 
 	{"latencies.intra", "a b 4\nb c 1\nb a 4\nc b 2\n", []string{"a, to: b, delay: 4ms", "b, to: c, delay: 1ms"}, []string{":4: the two directions", "no bandwidth"}},
 	{"weights.intra", "a b 2.5\nb c 1\nb a 2.5\n", []string{"a, to: b, cost: 25", "b, to: c, cost: 10"}, []string{"multiplied by 10", "no delay", "no bandwidth"}},
+	{"exponents.txt", "router\na\nb\nlink\na b 1e6bps 1e3 1e1ms 2E+02\n", []string{"a, to: b, delay: 10ms, bandwidth: 1Mbps, queue: 200, cost: 1000"}, nil},
+	{"noted-weights", "a b 1e3 # first\n", []string{"a, to: b, cost: 1000"}, []string{"no delay", "no bandwidth"}},
 	{"whole", "a b 3\n", []string{"a, to: b, delay: 3ms"}, []string{"read as milliseconds", "no bandwidth"}},
 	{"fractions", "a b 0.00001\n", []string{"a, to: b, cost: 1"}, []string{"read as weights", "by 1000 and rounded", "no delay", "no bandwidth"}},
 }
@@ -102,7 +104,7 @@ func TestSamples(t *testing.T) {
 	for _, s := range samples {
 		t.Run(s.name, func(t *testing.T) {
 			var warnings []string
-			g, err := Parse(s.text, Options{Name: s.name, Warn: func(message string) { warnings = append(warnings, message) }})
+			g, err := Parse([]byte(s.text), Options{Name: s.name, Warn: func(message string) { warnings = append(warnings, message) }})
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -123,7 +125,7 @@ func TestSamples(t *testing.T) {
 
 func TestPlaces(t *testing.T) {
 	for _, text := range []string{"router\na NA 1 2\nlink", "[stations]\na: position=2,1,9"} {
-		if g, err := Parse(text, Options{}); err != nil || *g.Nodes[0].Place != (Point{X: 2, Y: 1}) {
+		if g, err := Parse([]byte(text), Options{}); err != nil || *g.Nodes[0].Place != (Point{X: 2, Y: 1}) {
 			t.Errorf("%q: got %+v, %v", text, g, err)
 		}
 	}
@@ -154,7 +156,7 @@ func TestErrorsNameLineAndCause(t *testing.T) {
 		"a b 1\nb c -2":                                                    "f:2: -2 is outside",
 		"topology: {nodes: [a], links: [{from: a, to: b}]}":                `f:1: the link names node "b"`,
 	} {
-		if _, err := Parse(text, Options{Name: "f"}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Parse([]byte(text), Options{Name: "f"}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %s", text, err, want)
 		}
 	}
@@ -177,7 +179,7 @@ func checkRoundTrip(t *testing.T, g *Graph) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if again, err := Parse(string(text), Options{}); err != nil || !reflect.DeepEqual(g, again) {
+	if again, err := Parse(text, Options{}); err != nil || !reflect.DeepEqual(g, again) {
 		t.Errorf("the YAML reads back differently (%v):\n%.2000s", err, text)
 	}
 }
@@ -212,7 +214,7 @@ func TestLatenciesWithWeights(t *testing.T) {
 	if first := g.Links[0]; len(g.Links) != 972 || *first.Delay != 4*time.Millisecond || *first.Cost != 25 {
 		t.Errorf("got %d links, the first with %v and cost %d", len(g.Links), *first.Delay, *first.Cost)
 	}
-	if _, err := Parse("a b 1", opts); err == nil || !strings.Contains(err.Error(), "has no weight") {
+	if _, err := Parse([]byte("a b 1"), opts); err == nil || !strings.Contains(err.Error(), "has no weight") {
 		t.Errorf("weights of another network: got %v", err)
 	}
 }
@@ -234,7 +236,7 @@ func FuzzParse(f *testing.F) {
 		if len(text) > 2000 { // longer ones only repeat themselves, slowly
 			return
 		}
-		if g, err := Parse(text, Options{}); err == nil {
+		if g, err := Parse([]byte(text), Options{}); err == nil {
 			checkRoundTrip(t, g)
 		}
 	})

@@ -22,6 +22,14 @@ var (
 // readRocketfuelMap reads a .cch file. Nodes are named by their numbers.
 func (b *builder) readRocketfuelMap(text string) error {
 	const external = "routers outside the network, and the links to them, are left out"
+	err := b.checkLines(text, func(t *tally, line string) {
+		if line[0] != '-' {
+			t.nodes, t.links = t.nodes+1, t.links+strings.Count(line, "<")
+		}
+	})
+	if err != nil {
+		return err
+	}
 	var lines []int
 	var neighbours []string
 	for number, line := range contentLines(text) {
@@ -42,6 +50,11 @@ func (b *builder) readRocketfuelMap(text string) error {
 		}
 		lines, neighbours = append(lines, number), append(neighbours, parts[2])
 	}
+	return b.linkNeighbours(lines, neighbours)
+}
+
+// linkNeighbours takes each node's line number and its "<8> <9>".
+func (b *builder) linkNeighbours(lines []int, neighbours []string) error {
 	linked := map[[2]int]bool{}
 	for from, list := range neighbours {
 		b.line = lines[from]
@@ -69,8 +82,25 @@ type intraLink struct {
 
 func (l intraLink) ends() [2]string { return [2]string{min(l.from, l.to), max(l.from, l.to)} }
 
+func (b *builder) checkIntra(text string) error {
+	routers := map[string]bool{}
+	return b.checkLines(text, func(t *tally, line string) {
+		column := 0
+		for name := range strings.FieldsSeq(line) {
+			if column++; column > 2 {
+				break
+			}
+			routers[name] = true
+		}
+		t.nodes, t.links = len(routers), t.links+1
+	})
+}
+
 // intraLinks gives each link once, though the files list it both ways.
 func (b *builder) intraLinks(text string) ([]intraLink, error) {
+	if err := b.checkIntra(text); err != nil {
+		return nil, err
+	}
 	var links []intraLink
 	values := map[[2]string]float64{}
 	for number, line := range contentLines(text) {
@@ -170,7 +200,7 @@ func (b *builder) intraWeights(opts Options) (map[[2]string]*float64, error) {
 		return nil, err
 	}
 	other := newBuilder(textfile.DisplayName(opts.Weights))
-	links, err := other.intraLinks(text)
+	links, err := other.intraLinks(view(text))
 	other.report(opts)
 	weights := map[[2]string]*float64{}
 	for _, l := range links {

@@ -25,13 +25,16 @@ func (g *Graph) YAML() ([]byte, error) {
 		out = append(out, "  links:\n"...)
 	}
 	for _, l := range g.Links {
+		if len(out) > yamldoc.MaxBytes {
+			break
+		}
 		out = fmt.Appendf(out, "    - {from: %s, to: %s%s%s%s%s%s}\n", yamldoc.Quote(g.Nodes[l.From].Name), yamldoc.Quote(g.Nodes[l.To].Name),
 			optionalKey("delay", l.Delay, units.FormatDuration), optionalKey("bandwidth", l.Bandwidth, units.FormatBitRate),
 			optionalKey("queue", l.Queue, strconv.Itoa), optionalKey("loss", l.Loss, number),
 			optionalKey("cost", l.Cost, func(cost uint32) string { return number(float64(cost)) }))
 	}
-	if len(out) > yamldoc.MaxBytes {
-		return nil, fmt.Errorf("as YAML this topology is over a scenario's limit of %d MiB; name its file under topology.file instead", yamldoc.MaxBytes>>20)
+	if err := yamldoc.CheckSize(out); err != nil {
+		return nil, fmt.Errorf("written out, this topology is %w; name its own file under topology.file instead", err)
 	}
 	return out, nil
 }
@@ -63,8 +66,8 @@ type yamlFile struct {
 	} `key:"topology,required"`
 }
 
-func (b *builder) readYAML(text string) error {
-	root, err := yamldoc.Parse(b.file, []byte(text))
+func (b *builder) readYAML(text []byte) error {
+	root, err := yamldoc.Parse(b.file, text)
 	if err != nil {
 		return err
 	}
