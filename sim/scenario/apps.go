@@ -1,21 +1,20 @@
 package scenario
 
 import (
+	"bytes"
+	"slices"
 	"strings"
-	"time"
 
-	"github.com/namefold/namefold/internal/units"
 	"github.com/namefold/namefold/internal/yamldoc"
 	"github.com/namefold/namefold/ndn"
+	"github.com/namefold/namefold/sim/internal/routelimit"
 )
 
 // DefaultPayload is the content size of a producer that states none, in bytes.
 const DefaultPayload = 1024
 
 const (
-	defaultSegment      = 8000
-	defaultZipfExponent = 0.8
-	defaultFetchRetries = 15
+	defaultSegment = 8000
 	// packetOverhead is more than a Data packet needs beside its prefix and payload.
 	packetOverhead = 96
 )
@@ -47,8 +46,11 @@ func (r *resolver) routes() error {
 	if given(keys.Names != nil, keys.Synthetic > 0) != 1 {
 		return keys.Errorf("routes needs either names (a file) or synthetic (a number)")
 	}
-	origins, err := r.choose(keys.Origins)
+	origins, err := r.chooseOrAll(keys.Origins, keys.Position)
 	if err != nil {
+		return err
+	}
+	if err := r.countDestinations(keys.Position, len(origins)); err != nil {
 		return err
 	}
 	r.Routes = &Routes{Position: Position(keys.Position), Synthetic: keys.Synthetic, Origins: origins, Content: keys.resolve(DefaultPayload)}
@@ -58,39 +60,79 @@ func (r *resolver) routes() error {
 	return err
 }
 
-func (r *resolver) producers() error {
-	type place struct {
-		node   int
-		prefix string
+func (r *resolver) countDestinations(at yamldoc.Position, count int) error {
+	r.destinations += count
+	if err := routelimit.Check(len(r.nodes), r.destinations); err != nil {
+		return at.Errorf("%w", err)
 	}
-	seen := map[place]yamldoc.Position{}
-	for _, keys := range r.doc.Producers {
+	return nil
+}
+
+// placed is an entry of producers or consumers, and the nodes that each run one.
+type placed[App Producer | Consumer] struct {
+	app   App
+	nodes []int
+}
+
+// appNodes chooses the nodes of an entry, and adds them to the count of such apps.
+func (r *resolver) appNodes(s *selector, kind string, count *int) ([]int, error) {
+	nodes, err := r.choose(s)
+	if *count += len(nodes); err == nil && *count > maxApps {
+		err = s.Errorf("more than the limit of %d %s", maxApps, kind)
+	}
+	return nodes, err
+}
+
+func (r *resolver) producers() error {
+	entries, count := make([]placed[Producer], len(r.doc.Producers)), 0
+	announced := map[string]bool{}
+	for i, keys := range r.doc.Producers {
 		producer, err := r.producer(keys)
 		if err != nil {
 			return err
 		}
-		nodes, err := r.appNodes(&keys.Node, len(r.Producers))
-		if err != nil {
+		entries[i].app = producer
+		if entries[i].nodes, err = r.appNodes(&keys.Node, "producers", &count); err != nil {
 			return err
 		}
-		for _, producer.Node = range nodes {
-			here := place{producer.Node, string(producer.Prefix)}
-			if first, repeated := seen[here]; repeated {
-				return keys.Errorf("node %q already has a producer of %s (at %s)", r.Nodes[here.node].Name, producer.Prefix, first)
+		if prefix := string(producer.Prefix); !producer.Hidden && !announced[prefix] {
+			announced[prefix] = true
+			if err := r.countDestinations(keys.Position, 1); err != nil {
+				return err
 			}
-			seen[here] = keys.Position
-			r.Producers = append(r.Producers, producer)
+		}
+	}
+	r.later(func() { r.Producers = expand(entries, count, func(p *Producer) *int { return &p.Node }) })
+	return r.checkRepeatedProducers(entries)
+}
+
+// checkRepeatedProducers takes one prefix at a time, so that it needs no set of all producers.
+func (r *resolver) checkRepeatedProducers(entries []placed[Producer]) error {
+	byPrefix := slices.Clone(entries)
+	slices.SortStableFunc(byPrefix, func(a, b placed[Producer]) int { return bytes.Compare(a.app.Prefix, b.app.Prefix) })
+	latest := make([]*Producer, len(r.nodes))
+	for i := range byPrefix {
+		p := &byPrefix[i].app
+		for _, node := range byPrefix[i].nodes {
+			if first := latest[node]; first != nil && first.Prefix.Equal(p.Prefix) {
+				return p.Position.Errorf("node %q already has a producer of %s (at %s)", r.nodes[node].Name, p.Prefix, first.Position)
+			}
+			latest[node] = p
 		}
 	}
 	return nil
 }
 
-func (r *resolver) appNodes(s *selector, sofar int) ([]int, error) {
-	nodes, err := r.choose(s)
-	if err == nil && sofar+len(nodes) > maxApps {
-		err = s.Errorf("more than the limit of %d producers or consumers", maxApps)
+// expand makes a copy of each entry's app for each of its nodes.
+func expand[App Producer | Consumer](entries []placed[App], count int, nodeOf func(*App) *int) []App {
+	apps := slices.Grow([]App(nil), count)
+	for _, entry := range entries {
+		for _, node := range entry.nodes {
+			apps = append(apps, entry.app)
+			*nodeOf(&apps[len(apps)-1]) = node
+		}
 	}
-	return nodes, err
+	return apps
 }
 
 func (r *resolver) producer(keys producerKeys) (p Producer, err error) {
@@ -112,92 +154,4 @@ func (r *resolver) producer(keys producerKeys) (p Producer, err error) {
 		return p, keys.Errorf("payload: with this prefix, at most %d bytes fit a packet of %d", most, ndn.MaxPacketSize)
 	}
 	return p, err
-}
-
-func (r *resolver) consumers() error {
-	for _, keys := range r.doc.Consumers {
-		consumer, err := r.consumer(keys)
-		if err != nil {
-			return err
-		}
-		nodes, err := r.appNodes(&keys.Node, len(r.Consumers))
-		if err != nil {
-			return err
-		}
-		for _, consumer.Node = range nodes {
-			r.Consumers = append(r.Consumers, consumer)
-		}
-	}
-	if len(r.Consumers) == 0 {
-		r.warnf(yamldoc.Position{File: r.doc.File}, "there are no consumers, so nothing is sent")
-	}
-	return nil
-}
-
-func (k consumerKeys) check(hasRoutes bool) error {
-	switch {
-	case given(k.Zipf != nil, k.Trace != nil, k.Fetch != nil) > 1:
-		return k.Errorf("a consumer takes only one of zipf, trace and fetch")
-	case k.Fetch != nil && (k.Rate > 0 || k.Arrivals != ""):
-		return k.Errorf("fetch is paced by its window; leave out rate and arrivals")
-	case k.Fetch != nil && k.Prefix == nil:
-		return k.Errorf("fetch needs a prefix")
-	case k.Fetch == nil && k.Window > 0:
-		return k.Errorf("window goes with fetch")
-	case k.Fetch == nil && k.Rate == 0 && (k.Trace == nil || k.Arrivals != ""):
-		return k.Errorf("the consumer needs a rate, in requests per second")
-	case k.Prefix == nil && k.Trace == nil && !hasRoutes:
-		return k.Errorf("the consumer needs a prefix, or the scenario needs routes to draw names from")
-	case k.Prefix != nil && k.Zipf != nil && k.Zipf.Objects == 0:
-		return k.Errorf("zipf needs objects: how many there are under %s", k.Prefix.Text)
-	case k.Stop != nil && *k.Stop <= k.Start:
-		return k.Errorf("stop (%v) must come after start (%v)", *k.Stop, k.Start)
-	case k.Lifetime != nil && *k.Lifetime%time.Millisecond != 0:
-		return k.Errorf("lifetime: an Interest carries whole milliseconds, and %v is not", *k.Lifetime)
-	}
-	return nil
-}
-
-func (r *resolver) consumer(keys consumerKeys) (c Consumer, err error) {
-	if err := keys.check(r.Routes != nil); err != nil {
-		return c, err
-	}
-	c = Consumer{
-		Position: Position(keys.Position), UsesRoutes: keys.Prefix == nil && keys.Trace == nil,
-		Rate: keys.Rate, Poisson: keys.Arrivals == "poisson", Start: keys.Start, Stop: r.Duration,
-		Count: keys.Count, Lifetime: ndn.DefaultLifetime, MustBeFresh: keys.MustBeFresh,
-	}
-	if keys.Prefix != nil {
-		if c.Prefix, err = parsePrefix(*keys.Prefix); err != nil {
-			return c, err
-		}
-	}
-	switch {
-	case keys.Zipf != nil:
-		c.Zipf = &Zipf{Objects: keys.Zipf.Objects, S: defaultZipfExponent, Q: keys.Zipf.Q}
-		assign(&c.Zipf.S, keys.Zipf.S)
-	case keys.Trace != nil:
-		c.Trace, err = r.input(*keys.Trace)
-	case keys.Fetch != nil:
-		c.Retries = defaultFetchRetries
-		c.Fetch, err = parseFetch(*keys.Fetch, keys.Window)
-	}
-	assign(&c.Lifetime, keys.Lifetime)
-	assign(&c.Retries, keys.Retries)
-	assign(&c.Stop, keys.Stop)
-	if c.Stop = min(c.Stop, r.Duration); c.Start >= c.Stop {
-		r.warnf(keys.Position, "the consumer would start at %v, but duration is %v; it sends nothing", c.Start, r.Duration)
-	}
-	return c, err
-}
-
-func parseFetch(word yamldoc.Word, window int) (*Fetch, error) {
-	if word.Text == "all" {
-		return &Fetch{Window: window}, nil
-	}
-	size, err := units.ParseBytes(word.Text)
-	if err != nil || size == 0 {
-		return nil, word.Errorf("fetch: expected all or a size such as 10MB, not %q", word.Text)
-	}
-	return &Fetch{Bytes: int(size), Window: window}, nil
 }

@@ -9,8 +9,12 @@ import (
 )
 
 func (r *resolver) events() error {
+	r.findLinks = r.linkFinder()
 	for _, keys := range r.doc.Events {
 		event, err := r.event(keys)
+		if err == nil {
+			err = r.countChosen(keys.Position, len(event.Links))
+		}
 		if err != nil {
 			return err
 		}
@@ -59,29 +63,30 @@ func (r *resolver) chooseLinks(c *linkChoice) ([]int, error) {
 	case c.Between == nil && c.Random > 0:
 		return r.drawLinks(c)
 	case c.Random == 0 && len(c.Between) == 1 && c.Between[0].Text == "all":
-		return upTo(len(r.Links)), nil
+		return upTo(len(r.links)), nil
 	case c.Random > 0 || len(c.Between) != 2:
 		return nil, c.Errorf("give a link's two ends as [a, b], or all, or {random: n}")
 	}
-	var ends [2]int
+	var nodes [2]int32
 	for i, word := range c.Between {
-		var known bool
-		if ends[i], known = r.findNode(word.Text); !known {
+		node, known := r.findNode(word.Text)
+		if !known {
 			return nil, r.unknownNode(word)
 		}
+		nodes[i] = int32(node)
 	}
-	links := r.between[pair(ends[0], ends[1])]
+	links := r.findLinks(ends{nodes[0], nodes[1]})
 	if len(links) == 0 {
 		return nil, c.Errorf("no link joins %q and %q; the neighbours of %[1]q are [%[3]s]",
-			c.Between[0].Text, c.Between[1].Text, strings.Join(r.neighbours(ends[0]), ", "))
+			c.Between[0].Text, c.Between[1].Text, strings.Join(r.neighbourNames(nodes[0]), ", "))
 	}
-	return links, nil
+	return slices.Clone(links), nil
 }
 
 // drawLinks draws pairs of neighbours: parallel links fail together, as they do when named.
 func (r *resolver) drawLinks(c *linkChoice) ([]int, error) {
-	parallel := func(i int) []int { return r.between[pair(r.Links[i].From, r.Links[i].To)] }
-	firsts := slices.DeleteFunc(upTo(len(r.Links)), func(i int) bool { return parallel(i)[0] != i })
+	parallel := func(i int) []int { return r.findLinks(r.links[i]) }
+	firsts := slices.DeleteFunc(upTo(len(r.links)), func(i int) bool { return parallel(i)[0] != i })
 	if c.Random > len(firsts) {
 		return nil, c.Errorf("cannot draw %d links from %d", c.Random, len(firsts))
 	}
@@ -90,16 +95,6 @@ func (r *resolver) drawLinks(c *linkChoice) ([]int, error) {
 		links = append(links, parallel(i)...)
 	}
 	return links, nil
-}
-
-func (r *resolver) neighbours(node int) []string {
-	var names []string
-	for _, link := range r.Links {
-		if link.From == node || link.To == node {
-			names = append(names, r.Nodes[link.From+link.To-node].Name)
-		}
-	}
-	return names
 }
 
 func (r *resolver) chooseRoutes(e *Event, c *routeChoice) (err error) {
@@ -122,7 +117,7 @@ func (r *resolver) chooseRoutes(e *Event, c *routeChoice) (err error) {
 
 // warnOfUnusedReturns points out a link or node that routing was told to avoid and is never told is back.
 func (r *resolver) warnOfUnusedReturns() {
-	avoidedLinks, avoidedNodes := map[int]bool{}, map[int]bool{}
+	avoidedLinks, avoidedNodes := make([]bool, len(r.links)), r.marks(nil)
 	for _, e := range r.Events {
 		avoided, targets := avoidedLinks, e.Links
 		if e.Action == NodeDown || e.Action == NodeUp {

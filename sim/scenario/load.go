@@ -108,12 +108,7 @@ func (s *Source) Resolve(opts Options) (*Scenario, error) {
 		Seed: doc.Seed, Duration: doc.Duration, Warmup: doc.Warmup, FIB: doc.FIB, Routing: doc.Routing,
 		Warnings: slices.Clone(s.Warnings),
 	}}
-	for _, step := range []func() error{r.network, r.strategies, r.routes, r.producers, r.consumers, r.events, r.sweep} {
-		if err := step(); err != nil {
-			return nil, err
-		}
-	}
-	return r.Scenario, nil
+	return r.resolve()
 }
 
 var namesOption = yamldoc.Position{File: "--names"}
@@ -133,81 +128,4 @@ func override(root *yamldoc.Value, opts Options) error {
 	}
 	root.Get("routes").Delete("synthetic")
 	return root.Set("routes.names", &yamldoc.Value{Position: namesOption, Kind: yamldoc.Scalar, Text: opts.Names})
-}
-
-// resolver turns a document into a Scenario.
-type resolver struct {
-	*Scenario
-	doc    *document
-	opts   Options
-	folder string
-
-	nodeIndex map[string]int
-	between   map[[2]int][]int // the links of each pair of nodes, the lower index first
-	draws     uint64           // random choices made so far; each has a stream of its own
-}
-
-func (r *resolver) warnf(at yamldoc.Position, format string, args ...any) {
-	r.Warnings = append(r.Warnings, at.Errorf(format, args...).Error())
-}
-
-// input returns the real path of a file or folder that the scenario names, and records it.
-func (r *resolver) input(written yamldoc.Word) (string, error) {
-	path := written.Text
-	switch {
-	case path == "":
-		return "", written.Errorf("the path is empty")
-	case r.opts.Locate != nil:
-		var err error
-		if path, err = r.opts.Locate(path); err != nil {
-			return "", written.Errorf("%w", err)
-		}
-	case path != "-" && written.Position != namesOption && !filepath.IsAbs(path):
-		path = filepath.Join(r.folder, filepath.FromSlash(path))
-	}
-	if _, err := os.Stat(path); err != nil && path != "-" {
-		hint := ""
-		if written.Position != namesOption && !filepath.IsAbs(written.Text) {
-			hint = " (paths are relative to the scenario file)"
-		}
-		return "", written.Errorf("cannot read %s: %w%s", path, errors.Unwrap(err), hint)
-	}
-	if in := (Input{written.Text, path}); !slices.Contains(r.Inputs, in) {
-		r.Inputs = append(r.Inputs, in)
-	}
-	return path, nil
-}
-
-func (r *resolver) sweep() error {
-	table := r.doc.Sweep
-	if table == nil || table.Kind == yamldoc.Empty {
-		return nil
-	}
-	if table.Kind != yamldoc.Map {
-		return table.Errorf("sweep takes keys with lists of values, such as seed: [1, 2, 3]")
-	}
-	for i, key := range table.Keys {
-		values := table.Items[i]
-		if values.Kind != yamldoc.List || len(values.Items) == 0 {
-			return key.Errorf("sweep: %s needs a list of values, such as [1, 2, 3]", key.Text)
-		}
-		axis := Axis{Position: Position(key.Position), Key: key.Text}
-		for _, value := range values.Items {
-			axis.Values = append(axis.Values, value.String())
-		}
-		r.Sweep = append(r.Sweep, axis)
-	}
-	return nil
-}
-
-// assign stores *value in *target if the key was given.
-func assign[T any](target, value *T) {
-	if value != nil {
-		*target = *value
-	}
-}
-
-// given counts the true conditions.
-func given(conditions ...bool) int {
-	return len(slices.DeleteFunc(conditions, func(c bool) bool { return !c }))
 }

@@ -2,7 +2,6 @@ package scenario
 
 import (
 	"strings"
-	"time"
 	"unicode"
 
 	"github.com/namefold/namefold/internal/yamldoc"
@@ -19,62 +18,20 @@ func (s nodeSettings) apply(n *Node) {
 	assign(&n.FIBMemory, s.FIBMemory)
 }
 
-func (s linkSettings) apply(l *Link) {
-	assign(&l.Delay, s.Delay)
-	assign(&l.Bandwidth, s.Bandwidth)
-	assign(&l.Queue, s.Queue)
-	assign(&l.Loss, s.Loss)
-	assign(&l.Cost, s.Cost)
-	assign(&l.CompressNames, s.CompressNames)
-	assign(&l.Compact, s.Compact)
-}
-
-// network builds nodes and links: the file's or generator's, then those listed. Node settings come last,
-// because which nodes are leaves depends on the links.
-func (r *resolver) network() error {
-	r.nodeIndex, r.between = map[string]int{}, map[[2]int][]int{}
-	graph, err := r.baseGraph()
-	if err != nil {
-		return err
-	}
-	for _, node := range graph.Nodes {
-		r.addNode(node.Name).Place = node.Place
-	}
-	for _, l := range graph.Links {
-		r.addLink(l.From, l.To, linkSettings{Delay: l.Delay, Bandwidth: l.Bandwidth, Queue: l.Queue, Loss: l.Loss, Cost: l.Cost})
-	}
-	if err := r.listedNodes(); err != nil {
-		return err
-	}
-	for _, entry := range r.doc.Topology.Links {
-		if err := r.listedLink(entry, len(graph.Links)); err != nil {
-			return err
-		}
-	}
-	return r.nodeSettings()
-}
-
-func (r *resolver) addNode(name string) *Node {
-	node := Node{Name: name, Eviction: Word{Text: "lru"}, Placement: Word{Text: "everywhere"}, Probability: 0.5, Strategy: Word{Text: "best-route"}}
+// buildNodes makes every node with the defaults.
+func (r *resolver) buildNodes() {
+	node := Node{Eviction: Word{Text: "lru"}, Placement: Word{Text: "everywhere"}, Probability: 0.5, Strategy: Word{Text: "best-route"}}
 	r.doc.Defaults.apply(&node)
-	r.nodeIndex[name] = len(r.Nodes)
-	r.Nodes = append(r.Nodes, node)
-	return &r.Nodes[len(r.Nodes)-1]
-}
-
-func pair(a, b int) [2]int { return [2]int{min(a, b), max(a, b)} }
-
-func (r *resolver) addLink(from, to int, settings linkSettings) {
-	link := Link{From: from, To: to, Delay: 10 * time.Millisecond, Bandwidth: 1e6, Queue: 1000, Cost: 1}
-	r.doc.Defaults.Link.apply(&link)
-	settings.apply(&link)
-	r.between[pair(from, to)] = append(r.between[pair(from, to)], len(r.Links))
-	r.Links = append(r.Links, link)
+	r.Nodes = make([]Node, len(r.nodes))
+	for i, n := range r.nodes {
+		node.Name, node.Place = n.Name, n.Place
+		r.Nodes[i] = node
+	}
 }
 
 func (r *resolver) listedNodes() error {
 	listed := map[string]yamldoc.Position{}
-	base := len(r.Nodes)
+	hasBase, linked := len(r.nodes) > 0, r.doc.Topology.namesInLinks()
 	for _, entry := range r.doc.Topology.Nodes {
 		if given(entry.Name != nil, entry.Select != nil) != 1 {
 			return entry.Errorf("a node needs either name or select")
@@ -91,113 +48,49 @@ func (r *resolver) listedNodes() error {
 			continue
 		}
 		// Beside a file or generator, a new name that no link mentions is a misspelt one.
-		if base > 0 && !r.linksMention(name.Text) {
+		if hasBase && !linked[name.Text] {
 			return r.unknownNode(name)
 		}
-		if err := r.addNamed(name); err != nil {
+		if err := r.addNode(name); err != nil {
 			return err
 		}
 	}
-	if len(r.Nodes) == 0 {
+	if len(r.nodes) == 0 {
 		return r.doc.Topology.Errorf("the topology has no nodes; give nodes and links, file or generate")
 	}
 	return nil
 }
 
-func (r *resolver) addNamed(name yamldoc.Word) error {
+func (r *resolver) addNode(name yamldoc.Word) error {
 	if name.Text == "" || strings.ContainsFunc(name.Text, unicode.IsControl) {
 		return name.Errorf("%q cannot name a node: it is empty or has control characters", name.Text)
 	}
-	if len(r.Nodes) == topology.MaxNodes {
+	if len(r.nodes) == topology.MaxNodes {
 		return name.Errorf("more than the limit of %d nodes", topology.MaxNodes)
 	}
-	r.addNode(name.Text)
+	r.index[name.Text] = len(r.nodes)
+	r.nodes = append(r.nodes, topology.Node{Name: name.Text})
 	return nil
 }
 
-func (r *resolver) linksMention(name string) bool {
-	for _, entry := range r.doc.Topology.Links {
-		if entry.From.mentions(name) || entry.To.mentions(name) {
-			return true
-		}
-	}
-	return false
-}
-
-// listedLink applies one entry of links. The first baseLinks links came from a file or generator:
-// an entry changes those, and otherwise adds links.
-func (r *resolver) listedLink(entry linkKeys, baseLinks int) error {
-	if entry.Touching != nil && entry.From == nil && entry.To == nil {
-		return r.changeLinks(entry)
-	}
-	if entry.Touching != nil || entry.From == nil || entry.To == nil {
-		return entry.Errorf("a link needs from and to, or else touching")
-	}
-	pairs, err := r.pairs(entry)
-	if err != nil {
-		return err
-	}
-	for _, ends := range pairs {
-		existing := r.between[pair(ends[0], ends[1])]
-		if len(existing) == 0 || existing[0] >= baseLinks {
-			r.addLink(ends[0], ends[1], entry.linkSettings)
-			continue
-		}
-		for _, i := range existing {
-			entry.apply(&r.Links[i])
-		}
-	}
-	return nil
-}
-
-// pairs lists each pair of different nodes from an entry's two ends once.
-func (r *resolver) pairs(entry linkKeys) ([][2]int, error) {
-	from, err := r.choose(entry.From)
-	if err != nil {
-		return nil, err
-	}
-	to, err := r.choose(entry.To)
-	if err != nil {
-		return nil, err
-	}
-	if len(r.Links)+len(from)*len(to) > topology.MaxLinks {
-		return nil, entry.Errorf("%d × %d nodes make more than the limit of %d links", len(from), len(to), topology.MaxLinks)
-	}
-	var pairs [][2]int
-	seen := map[[2]int]bool{}
-	for _, a := range from {
-		for _, b := range to {
-			if a != b && !seen[pair(a, b)] {
-				seen[pair(a, b)] = true
-				pairs = append(pairs, [2]int{a, b})
+func (k topologyKeys) namesInLinks() map[string]bool {
+	names := map[string]bool{}
+	for _, entry := range k.Links {
+		for _, end := range []*selector{entry.From, entry.To} {
+			for i := 0; end != nil && i < len(end.Among); i++ {
+				names[end.Among[i].Text] = true
 			}
 		}
 	}
-	if len(pairs) == 0 {
-		return nil, entry.Errorf("the link joins %q to itself; its ends must differ", r.Nodes[from[0]].Name)
-	}
-	return pairs, nil
-}
-
-func (r *resolver) changeLinks(entry linkKeys) error {
-	nodes, err := r.choose(entry.Touching)
-	if err != nil {
-		return err
-	}
-	chosen := r.marks(nodes)
-	for i, link := range r.Links {
-		if chosen[link.From] || chosen[link.To] {
-			entry.apply(&r.Links[i])
-		}
-	}
-	return nil
+	return names
 }
 
 func (r *resolver) nodeSettings() error {
-	for _, entry := range r.doc.Topology.Nodes {
+	for i := range r.doc.Topology.Nodes {
+		entry := &r.doc.Topology.Nodes[i]
 		choice := entry.Select
 		if choice == nil {
-			choice = &selector{Among: []yamldoc.Word{*entry.Name}}
+			choice = &selector{Position: entry.Position, Among: []yamldoc.Word{*entry.Name}}
 		}
 		nodes, err := r.choose(choice)
 		if err != nil {
@@ -206,12 +99,13 @@ func (r *resolver) nodeSettings() error {
 		if given(entry.X != nil, entry.Y != nil) == 1 {
 			return entry.Errorf("a place needs both x and y")
 		}
-		for _, i := range nodes {
-			entry.apply(&r.Nodes[i])
-			if entry.X != nil {
-				r.Nodes[i].Place = &topology.Point{X: *entry.X, Y: *entry.Y}
+		r.later(func() {
+			for _, i := range nodes {
+				if entry.apply(&r.Nodes[i]); entry.X != nil {
+					r.Nodes[i].Place = &topology.Point{X: *entry.X, Y: *entry.Y}
+				}
 			}
-		}
+		})
 	}
 	return nil
 }
@@ -222,13 +116,15 @@ func (r *resolver) strategies() error {
 		if err != nil {
 			return err
 		}
-		nodes, err := r.choose(entry.Nodes)
+		nodes, err := r.chooseOrAll(entry.Nodes, entry.Prefix.Position)
 		if err != nil {
 			return err
 		}
-		for _, i := range nodes {
-			r.Nodes[i].Strategies = append(r.Nodes[i].Strategies, PrefixStrategy{prefix, newWord(entry.Strategy)})
-		}
+		r.later(func() {
+			for _, i := range nodes {
+				r.Nodes[i].Strategies = append(r.Nodes[i].Strategies, PrefixStrategy{prefix, newWord(entry.Strategy)})
+			}
+		})
 	}
 	return nil
 }

@@ -12,8 +12,11 @@ import (
 	"github.com/namefold/namefold/sim/topology"
 )
 
-// maxApps is the most producers, and the most consumers, that a scenario may expand to.
-const maxApps = 1_000_000
+// Limits on what a scenario's rules expand to.
+const (
+	maxApps   = 1_000_000  // producers, and as many consumers
+	maxChosen = 10_000_000 // nodes and links, each as often as an entry chooses it
+)
 
 // Scenario is a resolved scenario. Nodes and links are referred to by index.
 type Scenario struct {

@@ -6,21 +6,28 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/text/unicode/norm"
-
 	"github.com/namefold/namefold/internal/suggest"
 	"github.com/namefold/namefold/internal/yamldoc"
 )
 
-func (s *selector) mentions(name string) bool {
-	return s != nil && slices.ContainsFunc(s.Among, func(w yamldoc.Word) bool { return w.Text == name })
+// countChosen notes that a rule stands for so many nodes or links.
+func (r *resolver) countChosen(at yamldoc.Position, count int) error {
+	if r.chosen += count; r.chosen > maxChosen {
+		return at.Errorf("the scenario's entries choose more than the limit of %d nodes and links in all", maxChosen)
+	}
+	return nil
 }
 
-// choose returns the nodes of a selector, each once and never none. A nil selector chooses all.
-func (r *resolver) choose(s *selector) ([]int, error) {
+// chooseOrAll is choose for a key that may be left out of the entry at a position.
+func (r *resolver) chooseOrAll(s *selector, at yamldoc.Position) ([]int, error) {
 	if s == nil {
-		return upTo(len(r.Nodes)), nil
+		return upTo(len(r.nodes)), r.countChosen(at, len(r.nodes))
 	}
+	return r.choose(s)
+}
+
+// choose returns the nodes of a selector, each once and never none.
+func (r *resolver) choose(s *selector) ([]int, error) {
 	if s.Among == nil && s.Match == nil && s.Except == nil && s.Random == 0 {
 		return nil, s.Errorf("no node is given; write a name, a list, all, leaves or {random: n}")
 	}
@@ -29,7 +36,7 @@ func (r *resolver) choose(s *selector) ([]int, error) {
 		return nil, err
 	}
 	if s.Among == nil {
-		nodes = upTo(len(r.Nodes))
+		nodes = upTo(len(r.nodes))
 	}
 	if nodes, err = r.narrow(nodes, s); err != nil {
 		return nil, err
@@ -42,8 +49,10 @@ func (r *resolver) choose(s *selector) ([]int, error) {
 	}
 	if s.Random > 0 {
 		nodes = r.draw(nodes, s.Random)
+	} else if len(nodes) < cap(nodes)/2 {
+		nodes = slices.Clone(nodes) // or a narrow choice would keep room for every node
 	}
-	return nodes, nil
+	return nodes, r.countChosen(s.Position, len(nodes))
 }
 
 func (r *resolver) narrow(nodes []int, s *selector) ([]int, error) {
@@ -53,7 +62,7 @@ func (r *resolver) narrow(nodes []int, s *selector) ([]int, error) {
 		if err != nil {
 			return nil, s.Match.Errorf("match: %w", err)
 		}
-		nodes = slices.DeleteFunc(nodes, func(i int) bool { return !pattern.MatchString(r.Nodes[i].Name) })
+		nodes = slices.DeleteFunc(nodes, func(i int) bool { return !pattern.MatchString(r.nodes[i].Name) })
 	}
 	if s.Except == nil {
 		return nodes, nil
@@ -73,11 +82,14 @@ func (r *resolver) named(words []yamldoc.Word) ([]int, error) {
 		case known:
 			found = []int{i}
 		case word.Text == "all":
-			found = upTo(len(r.Nodes))
+			found = upTo(len(r.nodes))
 		case word.Text == "leaves":
 			found = r.leaves()
 		default:
 			return nil, r.unknownNode(word, "all", "leaves")
+		}
+		if len(words) == 1 {
+			return found, nil
 		}
 		for _, i := range found {
 			if !seen[i] {
@@ -88,39 +100,12 @@ func (r *resolver) named(words []yamldoc.Word) ([]int, error) {
 	return nodes, nil
 }
 
-// findNode also finds a name whose accents are composed otherwise, which looks just the same.
-func (r *resolver) findNode(name string) (index int, found bool) {
-	for _, spelling := range [...]string{name, norm.NFC.String(name), norm.NFD.String(name)} {
-		if index, found = r.nodeIndex[spelling]; found {
-			break
-		}
-	}
-	return index, found
-}
-
 func (r *resolver) unknownNode(word yamldoc.Word, rules ...string) error {
 	var names []string
-	for _, node := range r.Nodes {
+	for _, node := range r.nodes {
 		names = append(names, node.Name)
 	}
 	return word.Errorf("unknown node %q; %s", word.Text, suggest.Hint(word.Text, append(names, rules...)))
-}
-
-func (r *resolver) leaves() []int {
-	neighbours := make([]int, len(r.Nodes))
-	for ends := range r.between {
-		neighbours[ends[0]]++
-		neighbours[ends[1]]++
-	}
-	return slices.DeleteFunc(upTo(len(r.Nodes)), func(i int) bool { return neighbours[i] != 1 })
-}
-
-func (r *resolver) marks(nodes []int) []bool {
-	marked := make([]bool, len(r.Nodes))
-	for _, i := range nodes {
-		marked[i] = true
-	}
-	return marked
 }
 
 // draw picks count of the candidates. Drawing more with the same seed keeps the earlier picks,

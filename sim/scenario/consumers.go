@@ -1,0 +1,103 @@
+package scenario
+
+import (
+	"time"
+
+	"github.com/namefold/namefold/internal/units"
+	"github.com/namefold/namefold/internal/yamldoc"
+	"github.com/namefold/namefold/ndn"
+)
+
+const (
+	defaultZipfExponent = 0.8
+	defaultFetchRetries = 15
+)
+
+func (r *resolver) consumers() (err error) {
+	entries, count := make([]placed[Consumer], len(r.doc.Consumers)), 0
+	for i, keys := range r.doc.Consumers {
+		if entries[i].app, err = r.consumer(keys); err != nil {
+			return err
+		}
+		if entries[i].nodes, err = r.appNodes(&keys.Node, "consumers", &count); err != nil {
+			return err
+		}
+	}
+	r.later(func() { r.Consumers = expand(entries, count, func(c *Consumer) *int { return &c.Node }) })
+	if count == 0 {
+		r.warnf(yamldoc.Position{File: r.doc.File}, "there are no consumers, so nothing is sent")
+	}
+	return nil
+}
+
+func (k consumerKeys) check(hasRoutes bool) error {
+	switch {
+	case given(k.Zipf != nil, k.Trace != nil, k.Fetch != nil) > 1:
+		return k.Errorf("a consumer takes only one of zipf, trace and fetch")
+	case k.Fetch != nil && (k.Rate > 0 || k.Arrivals != ""):
+		return k.Errorf("fetch is paced by its window; leave out rate and arrivals")
+	case k.Fetch != nil && k.Prefix == nil:
+		return k.Errorf("fetch needs a prefix")
+	case k.Fetch == nil && k.Window > 0:
+		return k.Errorf("window goes with fetch")
+	case k.Fetch == nil && k.Rate == 0 && (k.Trace == nil || k.Arrivals != ""):
+		return k.Errorf("the consumer needs a rate, in requests per second")
+	case k.Prefix == nil && k.Trace == nil && !hasRoutes:
+		return k.Errorf("the consumer needs a prefix, or the scenario needs routes to draw names from")
+	case k.Prefix != nil && k.Zipf != nil && k.Zipf.Objects == 0:
+		return k.Errorf("zipf needs objects: how many there are under %s", k.Prefix.Text)
+	case k.Stop != nil && *k.Stop <= k.Start:
+		return k.Errorf("stop (%v) must come after start (%v)", *k.Stop, k.Start)
+	case k.Lifetime != nil && *k.Lifetime%time.Millisecond != 0:
+		return k.Errorf("lifetime: an Interest carries whole milliseconds, and %v is not", *k.Lifetime)
+	}
+	return nil
+}
+
+func (r *resolver) consumer(keys consumerKeys) (c Consumer, err error) {
+	if err := keys.check(r.Routes != nil); err != nil {
+		return c, err
+	}
+	c = Consumer{
+		Position: Position(keys.Position), UsesRoutes: keys.Prefix == nil && keys.Trace == nil,
+		Rate: keys.Rate, Poisson: keys.Arrivals == "poisson", Start: keys.Start, Stop: r.Duration,
+		Count: keys.Count, Lifetime: ndn.DefaultLifetime, MustBeFresh: keys.MustBeFresh,
+	}
+	if keys.Prefix != nil {
+		if c.Prefix, err = parsePrefix(*keys.Prefix); err != nil {
+			return c, err
+		}
+	}
+	switch {
+	case keys.Zipf != nil:
+		c.Zipf = &Zipf{Objects: keys.Zipf.Objects, S: defaultZipfExponent, Q: keys.Zipf.Q}
+		assign(&c.Zipf.S, keys.Zipf.S)
+	case keys.Trace != nil:
+		c.Trace, err = r.input(*keys.Trace)
+	case keys.Fetch != nil:
+		c.Retries = defaultFetchRetries
+		c.Fetch, err = parseFetch(*keys.Fetch, keys.Window)
+	}
+	assign(&c.Lifetime, keys.Lifetime)
+	assign(&c.Retries, keys.Retries)
+	assign(&c.Stop, keys.Stop)
+	// A fetch's timeouts stay short whatever the lifetime. Others could outlast the clock.
+	if c.Fetch == nil && c.Lifetime > units.MaxDuration/time.Duration(c.Retries+1) {
+		return c, keys.Errorf("%d retries, each after the lifetime, make a request last longer than the limit of 365d", c.Retries)
+	}
+	if c.Stop = min(c.Stop, r.Duration); c.Start >= c.Stop {
+		r.warnf(keys.Position, "the consumer would start at %v, but duration is %v; it sends nothing", c.Start, r.Duration)
+	}
+	return c, err
+}
+
+func parseFetch(word yamldoc.Word, window int) (*Fetch, error) {
+	if word.Text == "all" {
+		return &Fetch{Window: window}, nil
+	}
+	size, err := units.ParseBytes(word.Text)
+	if err != nil || size == 0 {
+		return nil, word.Errorf("fetch: expected all or a size such as 10MB, not %q", word.Text)
+	}
+	return &Fetch{Bytes: int(size), Window: window}, nil
+}
