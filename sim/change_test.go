@@ -40,6 +40,16 @@ func TestFailures(t *testing.T) {
 	}
 }
 
+// The link is back, and routing knows it, before the news of its failure arrives.
+func TestStaleNewsOfAFailureIsIgnored(t *testing.T) {
+	for _, events := range []string{
+		"{at: 2050ms, link_down: [b, d], reroute_after: 1s}, {at: 2060ms, link_up: [b, d], reroute_after: 0s}",
+		"{at: 2050ms, node_down: b, reroute_after: 1s}, {at: 2060ms, node_up: b, reroute_after: 0s}",
+	} {
+		near(t, "longest delay with "+events, run(t, diamond+"events: ["+events+"]").Traffic.Delay.Max, 20, 0.1)
+	}
+}
+
 func TestFailedNodeLosesItsCache(t *testing.T) {
 	r := run(t, diamond+"events: [{at: 2050ms, node_down: a}, {at: 2060ms, node_up: a}]", "defaults.cache", "1", "consumers.0.zipf.objects", "1")
 	equal(t, "hits and misses at a", [2]uint64{r.Nodes[0].CacheHits, r.Nodes[0].CacheMisses}, [2]uint64{98, 2})

@@ -2,6 +2,7 @@ package sim
 
 import (
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"github.com/namefold/namefold/fib"
@@ -40,6 +41,11 @@ type consumer struct {
 }
 
 func (s *simulation) addConsumers() error {
+	if err := s.checkLaws(); err != nil {
+		return err
+	}
+	// Announcements may yet bring the routes that are missing at time zero.
+	announces := slices.ContainsFunc(s.scenario.Events, func(e scenario.Event) bool { return e.Action == scenario.Announce })
 	warned := map[scenario.Position]bool{}
 	for i := range s.scenario.Consumers {
 		spec := &s.scenario.Consumers[i]
@@ -47,9 +53,11 @@ func (s *simulation) addConsumers() error {
 		if err := c.chooseWorkload(); err != nil {
 			return spec.Position.Errorf("%w", err)
 		}
-		if problem := c.routeProblem(); problem != "" && !warned[spec.Position] {
-			warned[spec.Position] = true
-			s.warnf("%v", spec.Position.Errorf("%s", problem))
+		if !announces && !warned[spec.Position] {
+			if problem := c.routeProblem(); problem != "" {
+				warned[spec.Position] = true
+				s.warnf("%v", spec.Position.Errorf("%s", problem))
+			}
 		}
 		c.start()
 	}
@@ -133,7 +141,7 @@ func (c *consumer) transmit(r *request) {
 	s := c.sim
 	r.unlist()
 	c.inFlight.push(r)
-	r.lastSent, r.nacked = s.Now(), false
+	r.lastSent = s.Now()
 	r.attempts++
 	interest := ndn.Interest{Name: r.name, Nonce: c.nonces.Uint32(), HasNonce: true, Lifetime: c.spec.Lifetime, MustBeFresh: c.spec.MustBeFresh}
 	s.inputs.wire = interest.AppendTo(s.inputs.wire[:0])
@@ -147,9 +155,6 @@ func (c *consumer) deliver(p *packet) {
 	}
 	for r := c.open.oldest(p.name()); r != nil; {
 		newer := r.newer
-		if p.isNack {
-			r.nacked, r.reason = true, p.reason
-		}
 		switch {
 		case !p.isNack:
 			c.end(r, Satisfied, p)
@@ -227,7 +232,7 @@ func (c *consumer) end(r *request, outcome Outcome, answer *packet) {
 			c.fetch.onData(r, &data, c.sim.Now())
 		}
 	case Nacked:
-		done.Reason = r.reason
+		done.Reason = answer.reason
 	}
 	c.open.close(r)
 	c.sim.open--

@@ -18,7 +18,7 @@ func (s *simulation) scheduleEvents() {
 		known := event.At + *event.RerouteAfter
 		last[known] = event
 		s.at(known, func() {
-			if s.routes.learn(event); last[known] == event {
+			if s.routes.learn(i); last[known] == event {
 				s.fail(s.routes.reroute())
 			}
 		})

@@ -2,6 +2,7 @@ package sim
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"io/fs"
 	"os"
@@ -23,7 +24,6 @@ const (
 // fileSet is the files under a folder, in name order.
 type fileSet struct {
 	files []file
-	bytes int64
 }
 
 type file struct {
@@ -39,7 +39,7 @@ func (f *file) segment(number, size int) []byte {
 
 // readFiles returns a producer's files, or nil if it has none.
 func (s *simulation) readFiles(spec *scenario.Producer) (*fileSet, error) {
-	key, load := spec.Files, func() (*fileSet, error) { return s.walk(spec.Files) }
+	key, load := spec.Files, func() (*fileSet, error) { return s.readFolder(spec.Files) }
 	if spec.Pages > 0 {
 		key, load = fmt.Sprint("\x00", spec.Pages), func() (*fileSet, error) { return s.makePages(spec.Pages), nil } // no path has a NUL
 	} else if spec.Files == "" {
@@ -49,50 +49,75 @@ func (s *simulation) readFiles(spec *scenario.Producer) (*fileSet, error) {
 	if err != nil {
 		return nil, spec.Position.Errorf("files: %w", err)
 	}
+	return set, nil
+}
+
+// checkSegments refuses a producer whose payload leaves no room for the name of one of its files.
+func (set *fileSet) checkSegments(spec *scenario.Producer) error {
 	for i := range set.files {
 		f := &set.files[i]
 		last := ndn.Name(nil).AppendNumber(ndn.TypeSegment, uint64(f.segments(spec.Payload)-1))
 		largest := ndn.Data{Name: slices.Concat(spec.Prefix, f.name, last), Freshness: spec.Freshness, FinalBlock: ndn.Component(last), Content: f.segment(0, spec.Payload)}
 		if excess := largest.Size() - ndn.MaxPacketSize; excess > 0 {
-			return nil, spec.Position.Errorf("a segment of %s does not fit a packet; set payload to %d or less", f.name, len(largest.Content)-excess)
+			return spec.Position.Errorf("a segment of %s does not fit a packet; set payload to %d or less", f.name, len(largest.Content)-excess)
 		}
 	}
-	return set, nil
+	return nil
 }
 
-func (s *simulation) walk(path string) (*fileSet, error) {
-	root, err := filepath.EvalSymlinks(path)
+// readFolder walks twice, so that it has read nothing when it finds the files to be too many or too large.
+func (s *simulation) readFolder(folder string) (*fileSet, error) {
+	count, size := 0, int64(0)
+	skipped, err := s.walk(folder, func(path, _ string, entry fs.DirEntry) error {
+		info, err := entry.Info()
+		if err != nil {
+			return err
+		}
+		if count, size = count+1, size+info.Size(); count > maxFiles || size > maxFileBytes {
+			return fmt.Errorf("with %s they pass the limit of %d GiB or %d files", path, maxFileBytes>>30, maxFiles)
+		}
+		return nil
+	})
 	if err != nil {
 		return nil, err
 	}
-	set, skipped := &fileSet{}, 0
+	if skipped > 0 {
+		s.warnf("%s: %d symbolic links or special files are not served", folder, skipped)
+	}
+	set := &fileSet{files: make([]file, 0, count)}
+	if _, err = s.walk(folder, func(path, relative string, _ fs.DirEntry) error { return set.add(path, relative) }); err != nil {
+		return nil, err
+	}
+	if len(set.files) == 0 {
+		return nil, fmt.Errorf("%s holds no files", folder)
+	}
+	set.sort()
+	return set, nil
+}
+
+// walk visits each regular file under a folder, or the one file that is given in its place.
+func (s *simulation) walk(folder string, visit func(path, relative string, entry fs.DirEntry) error) (skipped int, err error) {
+	root, err := filepath.EvalSymlinks(folder)
+	if err != nil {
+		return 0, err
+	}
 	err = filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
-		switch {
+		switch err = cmp.Or(err, s.ctx.Err()); {
 		case err != nil || entry.IsDir():
 			return err
 		case !entry.Type().IsRegular():
 			skipped++
 			return nil
 		case path == root:
-			return set.add(path, entry.Name(), entry)
-		}
-		if err := s.ctx.Err(); err != nil {
-			return err
+			return visit(path, entry.Name(), entry)
 		}
 		relative, err := filepath.Rel(root, path)
 		if err != nil {
 			return err
 		}
-		return set.add(path, relative, entry)
+		return visit(path, relative, entry)
 	})
-	if skipped > 0 {
-		s.warnf("%s: %d symbolic links or special files are not served", path, skipped)
-	}
-	if err == nil && len(set.files) == 0 {
-		err = fmt.Errorf("%s holds no files", path)
-	}
-	set.sort()
-	return set, err
+	return skipped, err
 }
 
 func (s *simulation) makePages(count int) *fileSet {
@@ -108,14 +133,7 @@ func (set *fileSet) sort() {
 	slices.SortFunc(set.files, func(a, b file) int { return bytes.Compare(a.name, b.name) })
 }
 
-func (set *fileSet) add(path, relative string, entry fs.DirEntry) error {
-	info, err := entry.Info()
-	if err != nil {
-		return err
-	}
-	if set.bytes += info.Size(); set.bytes > maxFileBytes || len(set.files) == maxFiles {
-		return fmt.Errorf("with %s they pass the limit of %d GiB or %d files", path, maxFileBytes>>30, maxFiles)
-	}
+func (set *fileSet) add(path, relative string) (err error) {
 	var f file
 	for step := range strings.SplitSeq(filepath.ToSlash(relative), "/") {
 		f.name = f.name.Append(ndn.TypeGeneric, []byte(step))

@@ -11,11 +11,10 @@ import (
 
 // inputs is what apps share: things that are read or computed once, and scratch buffers.
 type inputs struct {
-	files   map[string]*fileSet
-	traces  map[string]*trace
-	laws    map[scenario.Zipf][]float64
-	objects int     // in all laws
-	byRank  []int32 // the listed prefixes, most popular first
+	files  map[string]*fileSet
+	traces map[string]*trace
+	laws   map[scenario.Zipf][]float64
+	byRank []int32 // the listed prefixes, most popular first
 
 	name          ndn.Name
 	wire, content []byte

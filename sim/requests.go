@@ -15,8 +15,6 @@ type request struct {
 	lastSent  time.Duration
 	attempts  int
 	period    period
-	nacked    bool // the last attempt was
-	reason    ndn.NackReason
 	want      []byte // the content that a fetch of files expects
 
 	list         *requestList

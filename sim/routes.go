@@ -30,9 +30,8 @@ type routes struct {
 	destinations []destination
 	numbers      map[string]uint32 // of destinations, by key
 
-	graph        *paths.Graph
-	avoidedLinks map[int]bool
-	avoidedNodes map[int]bool
+	graph              *paths.Graph
+	linkNews, nodeNews map[int]news
 }
 
 // destination is the producers of a prefix, in order of node.
@@ -48,7 +47,7 @@ func (s *simulation) addRoutes() (err error) {
 	*r = routes{
 		sim: s, listed: &fib.Entries{}, numbers: map[string]uint32{},
 		producers: map[string][]*producer{}, guests: map[placedPrefix]*producer{}, origins: map[int]*producer{},
-		avoidedLinks: map[int]bool{}, avoidedNodes: map[int]bool{},
+		linkNews: map[int]news{}, nodeNews: map[int]news{},
 	}
 	for _, step := range []func() error{r.addListed, r.addProducers, r.prepareUpdates, r.reroute} {
 		if err := step(); err != nil {
@@ -106,6 +105,9 @@ func (r *routes) addProducers() error {
 	for i := range specs {
 		spec := &specs[i]
 		files, err := r.sim.readFiles(spec)
+		if files != nil && (i == 0 || !servesTheSame(&specs[i-1], spec)) {
+			err = files.checkSegments(spec)
+		}
 		if err != nil {
 			return err
 		}
@@ -127,6 +129,11 @@ func (r *routes) addProducers() error {
 	}
 	r.initial.Compact()
 	return nil
+}
+
+// servesTheSame is true of the producers that one entry of a scenario puts on many nodes.
+func servesTheSame(a, b *scenario.Producer) bool {
+	return a.Prefix.Equal(b.Prefix) && a.Content == b.Content && a.Files == b.Files && a.Pages == b.Pages
 }
 
 // without returns a copy of d, in order, that lacks the producers which drop accepts.

@@ -10,26 +10,34 @@ import (
 
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/sim/internal/paths"
+	"github.com/namefold/namefold/sim/internal/routelimit"
 	"github.com/namefold/namefold/sim/scenario"
 )
-
-// maxHopSets is the most routers times destinations in a run. A destination is an origin of routes or
-// a prefix of producers, and each pair takes about 50 bytes.
-const maxHopSets = 50_000_000
 
 // lengthsPerCost scales link lengths, so that a link of no cost or delay can be short but not free.
 // With the delay metric, a next hop's cost is in microseconds.
 const lengthsPerCost = 1000
 
-// learn tells routing of a failure or return.
-func (r *routes) learn(event *scenario.Event) {
-	fails := event.Action == scenario.LinkDown || event.Action == scenario.NodeDown
-	for _, link := range event.Links {
-		r.avoidedLinks[link] = fails
+// news is the latest that routing knows of a link or node.
+type news struct {
+	event  int // its index in the scenario, and so its place in time
+	failed bool
+}
+
+// learn tells routing of a failure or return. News that a later event's has overtaken is ignored,
+// as sequence numbers see to in a routing protocol.
+func (r *routes) learn(index int) {
+	event := &r.sim.scenario.Events[index]
+	heard := news{index, event.Action == scenario.LinkDown || event.Action == scenario.NodeDown}
+	note := func(known map[int]news, targets []int) {
+		for _, i := range targets {
+			if known[i].event <= index {
+				known[i] = heard
+			}
+		}
 	}
-	for _, node := range event.Nodes {
-		r.avoidedNodes[node] = fails
-	}
+	note(r.linkNews, event.Links)
+	note(r.nodeNews, event.Nodes)
 }
 
 // reroute computes every router's next hops afresh, on the network as routing knows it.
@@ -38,7 +46,7 @@ func (r *routes) reroute() error {
 	edges := make([][]paths.Edge, len(s.nodes))
 	for i := range s.channels {
 		c, link := &s.channels[i], &s.scenario.Links[i/2]
-		if r.avoidedLinks[i/2] || r.avoidedNodes[link.From] || r.avoidedNodes[link.To] {
+		if r.linkNews[i/2].failed || r.nodeNews[link.From].failed || r.nodeNews[link.To].failed {
 			continue
 		}
 		length := float64(link.Cost) * lengthsPerCost
@@ -54,9 +62,8 @@ func (r *routes) reroute() error {
 // route gives every router its next hops for the destinations numbered first and up.
 func (r *routes) route(first int) error {
 	s := r.sim
-	if len(s.nodes)*len(r.destinations) > maxHopSets {
-		return fmt.Errorf("%d routers × %d destinations is more than the limit of %d; give routes fewer origins, or have fewer producers",
-			len(s.nodes), len(r.destinations), maxHopSets)
+	if err := routelimit.Check(len(s.nodes), len(r.destinations)); err != nil {
+		return err
 	}
 	if first == len(r.destinations) {
 		return nil

@@ -3,49 +3,77 @@ package sim
 import (
 	"fmt"
 	"math"
+	"os"
 	"time"
 
 	"github.com/namefold/namefold/face/capture"
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/internal/namelist"
+	"github.com/namefold/namefold/internal/textfile"
 	"github.com/namefold/namefold/ndn"
 )
 
-// maxTraceNames is the most requests in a trace, which is kept in memory.
-const maxTraceNames = 100_000_000
+const (
+	maxTraceNames = 100_000_000 // requests in a trace, which is kept in memory
+	// A file with more names than this is counted to its end, and only then read again to be kept.
+	uncountedTraceNames = 200_000
+)
 
 // trace is a list of requests, repeats too.
 type trace struct {
 	names fib.Entries
 	times []time.Duration // after the first request; nil for a name list
+
+	count, room, limit int // names read, and how many of them are kept and accepted
 }
 
-func (t *trace) add(name ndn.Name) error {
-	if t.names.Len() == maxTraceNames {
-		return fmt.Errorf("the trace has more than the limit of %d names", maxTraceNames)
+// add takes the next name, and reports whether it is kept.
+func (t *trace) add(name ndn.Name) (kept bool, err error) {
+	if t.count++; t.count > t.limit {
+		return false, fmt.Errorf("the trace has more than the limit of %d names", t.limit)
 	}
-	t.names.Add(name, 0)
-	return nil
+	if kept = t.count <= t.room; kept {
+		t.names.Add(name, 0)
+	}
+	return kept, nil
 }
 
-func (s *simulation) readTrace(path string) (*trace, error) {
-	t := &trace{}
-	var err error
-	if capture.IsCapture(path) {
-		err = s.readCapture(t, path)
-	} else {
-		err = namelist.Each(s.ctx, path, s.listOptions(), func(record namelist.Record) error { return t.add(record.Wire) })
+func (s *simulation) readTrace(path string, uncounted, limit int) (*trace, error) {
+	t, opts := &trace{room: limit, limit: limit}, s.listOptions()
+	if canReread(path) {
+		t.room = uncounted
 	}
-	if err == nil && t.names.Len() == 0 {
+	err := s.fillTrace(t, path, opts)
+	if err == nil && t.count > t.room {
+		t, opts.Warn = &trace{room: limit, limit: limit}, nil
+		err = s.fillTrace(t, path, opts)
+	}
+	if err == nil && t.count == 0 {
 		err = fmt.Errorf("the trace %s has no names to ask for", path)
 	}
 	return t, err
 }
 
+// canReread is false for a pipe, from which even a first look takes bytes away.
+func canReread(path string) bool {
+	info, err := os.Stat(path)
+	return path != "-" && err == nil && info.Mode().IsRegular()
+}
+
+func (s *simulation) fillTrace(t *trace, path string, opts namelist.Options) error {
+	if canReread(path) && capture.IsCapture(path) {
+		return s.readCapture(t, path, opts.Options)
+	}
+	return namelist.Each(s.ctx, path, opts, func(record namelist.Record) error {
+		_, err := t.add(record.Wire)
+		return err
+	})
+}
+
 var localhost = ndn.Name(nil).Append(ndn.TypeGeneric, []byte("localhost"))
 
 // readCapture takes each Interest of a capture once, however many hops it was seen on.
-func (s *simulation) readCapture(t *trace, path string) error {
+func (s *simulation) readCapture(t *trace, path string, opts textfile.Options) error {
 	var first time.Time
 	var latest time.Duration
 	var name ndn.Name
@@ -62,12 +90,15 @@ func (s *simulation) readCapture(t *trace, path string) error {
 			first = p.Time
 		}
 		latest = max(latest, p.Time.Sub(first)) // time can go back in a merged capture
-		t.times = append(t.times, latest)
-		return t.add(name)
+		kept, err := t.add(name)
+		if kept {
+			t.times = append(t.times, latest)
+		}
+		return err
 	}
-	_, err := capture.Read(s.ctx, path, capture.Options{Packet: take, Warn: s.opts.Warn, Progress: s.stage("reading the capture")})
+	_, err := capture.Read(s.ctx, path, capture.Options{Packet: take, Warn: opts.Warn, Progress: s.stage("reading the capture")})
 	if local > 0 {
-		s.warnf("%s: left out %d Interests that are under /localhost or have only a digest for a name", path, local)
+		opts.Warnf("%s: left out %d Interests that are under /localhost or have only a digest for a name", path, local)
 	}
 	return err
 }
@@ -84,7 +115,7 @@ func appendWithoutDigests(dst, name ndn.Name) ndn.Name {
 
 func (c *consumer) followTrace() error {
 	path := c.spec.Trace
-	t, err := cached(&c.sim.inputs.traces, path, func() (*trace, error) { return c.sim.readTrace(path) })
+	t, err := cached(&c.sim.inputs.traces, path, func() (*trace, error) { return c.sim.readTrace(path, uncountedTraceNames, maxTraceNames) })
 	if err != nil {
 		return err
 	}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"net/netip"
+	"os"
 	"runtime"
 	"slices"
 	"strings"
@@ -91,6 +92,25 @@ func TestTraceFromNameList(t *testing.T) {
 	_, names := requests(t, text)
 	equal(t, "names", strings.Join(names, " "), "/p/x /p/y /p/x")
 	equal(t, "hits", run(t, text, "defaults.cache", "10").Traffic.CacheHits, 1)
+}
+
+// Looking at a pipe to see whether it holds a capture would take its first names away.
+func TestTraceFromPipe(t *testing.T) {
+	r, w, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer r.Close()
+	path := fmt.Sprint("/dev/fd/", r.Fd())
+	if _, err := os.Stat(path); err != nil {
+		t.Skip("pipes have no paths here")
+	}
+	go func() {
+		_, _ = w.WriteString(strings.Repeat("/p/seven\n", 10_000))
+		w.Close()
+	}()
+	result := run(t, line+fmt.Sprintf("consumers: [{node: c, trace: %s, rate: 1e4}]", path))
+	equal(t, "satisfied", result.Traffic.Satisfied, 10_000)
 }
 
 func TestTraceFromCapture(t *testing.T) {

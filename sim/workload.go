@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -33,7 +34,7 @@ func (c *consumer) chooseWorkload() (err error) {
 	case spec.Trace != "":
 		err = c.followTrace()
 	case spec.Zipf != nil:
-		c.names, err = s.newPopularNames(spec, s.random(nameStream, c.index))
+		c.names = s.newPopularNames(spec, s.random(nameStream, c.index))
 	case spec.UsesRoutes:
 		c.names = &routeNames{routes: s.routes.listed, random: s.random(nameStream, c.index)}
 	default:
@@ -90,29 +91,49 @@ type popularNames struct {
 	byRank     []int32
 }
 
-func (s *simulation) newPopularNames(spec *scenario.Consumer, random *rand.Rand) (*popularNames, error) {
-	n, law := &popularNames{random: random, prefix: spec.Prefix}, *spec.Zipf
+func (s *simulation) newPopularNames(spec *scenario.Consumer, random *rand.Rand) *popularNames {
+	n, law := &popularNames{random: random, prefix: spec.Prefix}, s.lawOf(spec)
 	if spec.UsesRoutes {
 		if s.inputs.byRank == nil {
 			s.inputs.byRank = s.routes.shuffled(popularityStream)
 		}
 		n.routes, n.byRank = s.routes.listed, s.inputs.byRank
-		if law.Objects == 0 {
-			law.Objects = len(n.byRank)
-		}
 	}
-	var err error
-	n.cumulative, err = cached(&s.inputs.laws, law, func() ([]float64, error) {
-		if s.inputs.objects += law.Objects; s.inputs.objects > maxZipfObjects {
-			return nil, fmt.Errorf("the zipf laws of all consumers have more than the limit of %d objects", maxZipfObjects)
-		}
-		return cumulativeWeights(law), nil
-	})
-	return n, err
+	if s.inputs.laws[law] == nil {
+		s.inputs.laws[law] = cumulativeWeights(law)
+	}
+	n.cumulative = s.inputs.laws[law]
+	return n
+}
+
+func (s *simulation) lawOf(spec *scenario.Consumer) scenario.Zipf {
+	law := *spec.Zipf
+	law.Objects = cmp.Or(law.Objects, s.routes.listed.Len())
+	return law
 }
 
 // maxZipfObjects is the most objects in all the different Zipf laws of a run. Each takes 8 bytes.
 const maxZipfObjects = 200_000_000
+
+// checkLaws finds the different laws and counts their objects, before the weights of any are computed.
+func (s *simulation) checkLaws() error {
+	s.inputs.laws = map[scenario.Zipf][]float64{}
+	objects := 0
+	for i := range s.scenario.Consumers {
+		spec := &s.scenario.Consumers[i]
+		if spec.Zipf == nil {
+			continue
+		}
+		law := s.lawOf(spec)
+		if _, known := s.inputs.laws[law]; !known {
+			s.inputs.laws[law], objects = nil, objects+law.Objects
+		}
+		if objects > maxZipfObjects {
+			return spec.Position.Errorf("the zipf laws of all consumers have more than the limit of %d objects", maxZipfObjects)
+		}
+	}
+	return nil
+}
 
 func cumulativeWeights(law scenario.Zipf) []float64 {
 	cumulative, sum := make([]float64, law.Objects), 0.0
@@ -135,8 +156,7 @@ func (n *popularNames) next(dst ndn.Name) (ndn.Name, bool) {
 // routeProblem says why the consumer's requests are bound to get no route, if they are.
 func (c *consumer) routeProblem() string {
 	r, spec := &c.sim.routes, c.spec
-	announces := slices.ContainsFunc(c.sim.scenario.Events, func(e scenario.Event) bool { return e.Action == scenario.Announce })
-	if spec.Trace != "" || announces {
+	if spec.Trace != "" {
 		return ""
 	}
 	if spec.UsesRoutes {

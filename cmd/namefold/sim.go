@@ -90,6 +90,9 @@ func (a *app) sim(cmd *cobra.Command, path string, f simFlags) error {
 	if err != nil {
 		return err
 	}
+	if f.print && (overrides != nil || f.names != "") {
+		return usageErrorf("--print gives the scenario as it is written, without --set, --seed, --fib or --names; --out DIR saves it with them")
+	}
 	probe, err := f.probe(cmd)
 	if err != nil {
 		return err
