@@ -1,14 +1,13 @@
 package main
 
 import (
-	"context"
-
 	"github.com/spf13/cobra"
 
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/fib/category"
 	"github.com/namefold/namefold/fib/remote"
 	"github.com/namefold/namefold/internal/namelist"
+	"github.com/namefold/namefold/internal/tablesource"
 	"github.com/namefold/namefold/ndn"
 )
 
@@ -39,16 +38,13 @@ subdomains, and a listed URL covers what lies under it on the same host.`,
 		}
 		if isRemote {
 			return server.withTable(ctx, remote.Categories, func(table *remote.Table) error {
-				return categoryAnswerer(func(key ndn.Name) (names []string, err error) {
+				return categoryAnswerer(func(key ndn.Name) ([]string, error) {
 					match, err := table.Lookup(ctx, key)
-					for _, item := range match.Value {
-						names = append(names, item.Name)
-					}
-					return names, err
+					return tablesource.CategoryNames(match.Value), err
 				}).each(ctx, a, inputPath(args), *list)
 			})
 		}
-		lists, err := a.readCategories(ctx, dir, *list)
+		lists, err := tablesource.Categories(ctx, dir, *list)
 		if err != nil {
 			return err
 		}
@@ -62,10 +58,6 @@ subdomains, and a listed URL covers what lies under it on the same host.`,
 		}).each(ctx, a, inputPath(args), *list)
 	}
 	return cmd
-}
-
-func (a *app) readCategories(ctx context.Context, dir string, list namelist.Options) (*category.Lists, error) {
-	return category.Read(ctx, dir, category.Options{SkipInvalid: list.SkipInvalid, Warn: a.warn, Progress: a.stage("reading")})
 }
 
 type categoriesJSON struct {

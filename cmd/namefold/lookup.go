@@ -1,12 +1,16 @@
 package main
 
 import (
+	"strings"
+	"unicode"
+
 	"github.com/spf13/cobra"
 
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/fib/remote"
 	"github.com/namefold/namefold/internal/namelist"
 	"github.com/namefold/namefold/internal/routefile"
+	"github.com/namefold/namefold/internal/tablesource"
 	"github.com/namefold/namefold/ndn"
 )
 
@@ -57,26 +61,13 @@ they are a table that ` + "`remote load`" + ` has stored.`,
 		if err != nil {
 			return err
 		}
-		return answer(localRoutes(routes))
+		return answer(tablesource.LocalLookup(routes))
 	}
 	return cmd
 }
 
 // A routeFinder matches a name in a local or a remote table.
 type routeFinder func(name ndn.Name) (remote.Match, error)
-
-func localRoutes(routes fib.Snapshot) routeFinder {
-	var hops remote.Value
-	return func(name ndn.Name) (remote.Match, error) {
-		match := routes.FIB.Table().Lookup(name)
-		if hops = hops[:0]; match.Found {
-			for _, hop := range routes.FIB.Sets().Get(match.Value) {
-				hops = append(hops, remote.Item{Name: routes.FaceName(hop.Face), Cost: hop.Cost})
-			}
-		}
-		return remote.Match{Length: match.Length, Value: hops, Found: match.Found}, nil
-	}
-}
 
 type lookupJSON struct {
 	Name     ndn.Name      `json:"name"`
@@ -97,6 +88,9 @@ func (find routeFinder) appendLine(line []byte, name namelist.Name) ([]byte, err
 	line = name.Wire[:match.Length].AppendURI(line)
 	separator := byte('\t')
 	for _, hop := range match.Value {
+		if strings.ContainsFunc(hop.Name, unicode.IsControl) {
+			hop.Name = peerText(hop.Name) // or a line feed would shift all later answers
+		}
 		line, separator = append(append(line, separator), hop.Name...), ','
 	}
 	return line, err

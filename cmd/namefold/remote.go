@@ -1,16 +1,11 @@
 package main
 
 import (
-	"context"
-	"os"
-
 	"github.com/redis/go-redis/v9"
 	"github.com/spf13/cobra"
 
-	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/fib/remote"
-	"github.com/namefold/namefold/internal/namelist"
-	"github.com/namefold/namefold/internal/routefile"
+	"github.com/namefold/namefold/internal/tablesource"
 )
 
 func newRemoteCommand(a *app) *cobra.Command {
@@ -22,9 +17,7 @@ categorize --remote answer from it through a local cache.`,
 		Example: `  namefold remote load routes.txt --remote redis://127.0.0.1:6379
   namefold lookup --remote redis://127.0.0.1:6379 names.txt`,
 	}
-	cmd.AddCommand(newRemoteLoadCommand(a), newRemoteDropCommand(a),
-		newRemoteUpdateCommand(a, "add", "Add routes to a remote table, or replace their next hops", false),
-		newRemoteUpdateCommand(a, "remove", "Remove routes from a remote table", true))
+	cmd.AddCommand(newRemoteLoadCommand(a), newRemoteAddCommand(a), newRemoteRemoveCommand(a), newRemoteDropCommand(a))
 	return cmd
 }
 
@@ -43,7 +36,7 @@ on it. If the table exists, its clients switch to the new contents in one step.`
 	cmd.Flags().BoolVar(&opts.Uncompressed, "uncompressed", false, "store raw keys, to compare")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return server.withServer(cmd.Context(), func(db redis.UniversalClient) error {
-			contents, err := a.readRemoteContents(cmd.Context(), args[0], *list)
+			contents, err := tablesource.Contents(cmd.Context(), args[0], *list)
 			if err != nil {
 				return err
 			}
@@ -54,55 +47,46 @@ on it. If the table exists, its clients switch to the new contents in one step.`
 			if err != nil {
 				return err
 			}
-			return a.printRemoteResult("Loaded %s prefixes into table %s.\n", name, info.Prefixes)
+			return a.printRemoteResult("Loaded %s into table %s.\n", name, info.Prefixes)
 		})
 	}
 	return cmd
 }
 
-func (a *app) readRemoteContents(ctx context.Context, path string, list namelist.Options) (remote.Contents, error) {
-	if info, err := os.Stat(path); err != nil || !info.IsDir() {
-		return readRemoteRoutes(ctx, path, list)
-	}
-	lists, err := a.readCategories(ctx, path, list)
-	if err != nil {
-		return remote.Contents{}, err
-	}
-	return remote.CategoryContents(lists), nil
+func newRemoteAddCommand(a *app) *cobra.Command {
+	return newRemoteUpdateCommand(a, false, "Added or replaced %s in table %s.\n", &cobra.Command{
+		Use:   "add [ROUTES] --remote URL",
+		Short: "Add routes to a remote table, or replace their next hops",
+		Long: `Gives each prefix in ROUTES, or on standard input, the listed next hops in place of
+any that it had. Clients see the change within their --max-age.`,
+		Example: "  echo example.com/news east 10 | namefold remote add --remote redis://127.0.0.1:6379",
+	})
 }
 
-func readRemoteRoutes(ctx context.Context, path string, list namelist.Options) (remote.Contents, error) {
-	routes, err := routefile.Open(ctx, path, list, fib.Options{Kind: fib.Plain})
-	if err != nil {
-		return remote.Contents{}, err
-	}
-	return remote.RouteContents(routes), nil
+func newRemoteRemoveCommand(a *app) *cobra.Command {
+	return newRemoteUpdateCommand(a, true, "Removed %s, where present, from table %s.\n", &cobra.Command{
+		Use:   "remove [ROUTES] --remote URL",
+		Short: "Remove prefixes from a remote table",
+		Long: `Removes each prefix in ROUTES, or on standard input, with all its next hops. Longer
+prefixes stay. Clients see the change within their --max-age.`,
+		Example: "  echo example.com/news | namefold remote remove --remote redis://127.0.0.1:6379",
+	})
 }
 
-func newRemoteUpdateCommand(a *app, verb, short string, remove bool) *cobra.Command {
-	cmd := &cobra.Command{
-		Use:     verb + " [ROUTES] --remote URL",
-		Short:   short,
-		Long:    short + ".\nThey are read from ROUTES or standard input. Clients see the change within their --max-age.",
-		Example: "  echo example.com/news east 10 | namefold remote " + verb + " --remote redis://127.0.0.1:6379",
-		Args:    arguments("[ROUTES]"),
-	}
+func newRemoteUpdateCommand(a *app, remove bool, resultFormat string, cmd *cobra.Command) *cobra.Command {
 	list, server := a.addListFlags(cmd), addRemoteFlags(cmd)
+	cmd.Args = arguments("[ROUTES]")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return server.withTable(cmd.Context(), remote.Routes, func(table *remote.Table) error {
-			routes, err := readRemoteRoutes(cmd.Context(), inputPath(args), *list)
+			changes, err := tablesource.Changes(cmd.Context(), inputPath(args), *list, remove)
 			if err != nil {
 				return err
-			}
-			changes := make([]remote.Change, 0, routes.Entries.Len())
-			for prefix, value := range routes.Entries.All() {
-				changes = append(changes, remote.Change{Prefix: prefix, Value: routes.Values[value], Remove: remove})
 			}
 			a.allowStopTime(remoteStopTime)
 			if err := table.Update(cmd.Context(), changes); err != nil {
 				return err
 			}
-			return a.printRemoteResult("Updated %s prefixes of table %s.\n", server.name(remote.Routes), len(changes))
+			return a.printRemoteResult(resultFormat, server.name(remote.Routes), len(changes))
 		})
 	}
 	return cmd
@@ -142,6 +126,6 @@ func (a *app) printRemoteResult(format, table string, prefixes int) error {
 			Prefixes int    `json:"prefixes"`
 		}{table, prefixes})
 	}
-	a.printf(format, formatCount(prefixes), table)
+	a.printf(format, plural(prefixes, "prefix", "prefixes"), table)
 	return nil
 }

@@ -50,6 +50,8 @@ func (f *remoteFlags) chosen(local, localFlag string) (bool, error) {
 	switch {
 	case local != "" && f.url != "":
 		return false, usageErrorf("give %s or --remote URL, not both", localFlag)
+	case local != "" && f.table != "":
+		return false, usageErrorf("--table names a remote table; give --remote URL in place of %s", localFlag)
 	case local == "" && f.address() == "":
 		return false, usageErrorf("%s is missing, or --remote URL", localFlag)
 	}

@@ -19,6 +19,9 @@ type Contents struct {
 }
 
 func (c Contents) validate() error {
+	if c.Kind != Routes && c.Kind != Categories {
+		return fmt.Errorf("unknown kind of table %q: use %s or %s", c.Kind, Routes, Categories)
+	}
 	if len(c.Values) > MaxValues {
 		return errTooManyValues
 	}

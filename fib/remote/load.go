@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -50,7 +51,8 @@ return redis.call('DEL', KEYS[1])`)
 
 // Load stores a table under the keys that begin with "namefold:NAME:". Clients
 // go on with the old contents, if there are any, until one step switches them to
-// the new; then the old are removed. A load that fails changes nothing for them.
+// the new; then the old are removed. A load that fails before that step changes
+// nothing for them.
 func Load(ctx context.Context, db redis.UniversalClient, name string, contents Contents, opts LoadOptions) (Info, error) {
 	p, err := newPlace(db, name)
 	if err != nil {
@@ -81,6 +83,9 @@ func (p place) load(ctx context.Context, contents Contents, opts LoadOptions) (I
 
 	err := p.announce(ctx, g)
 	if err == nil {
+		// What a killed load left may be the room that this one needs. Its record
+		// stays until finish, which reports any failure, in case it is still writing.
+		_ = p.eachUnused(ctx, p.removeKeys)
 		err = p.write(ctx, g, dictionary, contents.Values, buckets, opts.Progress)
 	}
 	return g.Info, p.finish(ctx, g, err)
@@ -157,42 +162,49 @@ func (p place) finish(ctx context.Context, g *generation, failure error) error {
 	case err != nil:
 		return err
 	case switched:
-		return p.removeUnused(ctx)
+		if err := p.eachUnused(ctx, p.remove); err != nil {
+			return fmt.Errorf("the new contents are in force, but old keys are left: %w", err)
+		}
+		return nil
 	case failure == nil:
 		failure = ErrSuperseded
 	}
 	return errors.Join(failure, p.remove(ctx, g))
 }
 
-// removeUnused removes the generations that are not in force and never can be.
-func (p place) removeUnused(ctx context.Context) error {
+// eachUnused visits the generations that are not in force and never can be.
+func (p place) eachUnused(ctx context.Context, visit func(context.Context, *generation) error) error {
 	h, err := p.readHead(ctx)
 	for field := range h {
 		id, isGeneration := strings.CutPrefix(field, generationFields)
 		if err == nil && isGeneration && id != h[currentField] && id != h[loadingField] {
 			var g *generation
 			if g, err = p.generation(h, id); err == nil {
-				err = p.remove(ctx, g)
+				err = visit(ctx, g)
 			}
 		}
 	}
 	return err
 }
 
-// remove deletes a generation's keys by name. It never searches the database.
+// remove deletes a generation's keys, and then the record of them.
 func (p place) remove(ctx context.Context, g *generation) error {
+	if err := p.removeKeys(ctx, g); err != nil {
+		return err
+	}
+	return forgetScript.Run(ctx, p.db, []string{p.headKey()}, generationFields+g.id).Err()
+}
+
+// removeKeys goes by name. It never searches the database.
+func (p place) removeKeys(ctx context.Context, g *generation) error {
 	others := []string{g.dictionaryKey(), g.valuesKey()}
-	err := p.pipelined(ctx, len(others)+g.Buckets+g.LongBuckets, func(pipe redis.Pipeliner, i int) {
+	return p.pipelined(ctx, len(others)+g.Buckets+g.LongBuckets, func(pipe redis.Pipeliner, i int) {
 		if i < len(others) {
 			pipe.Unlink(ctx, others[i])
 		} else {
 			pipe.Unlink(ctx, g.bucketKey(i-len(others)))
 		}
 	})
-	if err != nil {
-		return err
-	}
-	return forgetScript.Run(ctx, p.db, []string{p.headKey()}, generationFields+g.id).Err()
 }
 
 // Drop removes a table and all its keys.
@@ -209,7 +221,7 @@ func Drop(ctx context.Context, db redis.UniversalClient, name string) error {
 		err = db.HDel(ctx, p.headKey(), currentField, loadingField).Err()
 	}
 	if err == nil {
-		err = p.removeUnused(ctx)
+		err = p.eachUnused(ctx, p.remove)
 	}
 	return p.wrap(err)
 }

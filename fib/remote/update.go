@@ -32,9 +32,13 @@ local new = 2 * value + old % 2
 if value < 0 then new = old - old % 2 + 1 end
 if new == 0 then redis.call('HDEL', KEYS[1], ARGV[1]) elseif new ~= old then redis.call('HSET', KEYS[1], ARGV[1], new) end
 return 0`)
+	// A server that is out of memory still takes removals, and clients must hear of them.
+	// It refuses HINCRBY, but lets a script that has begun with a deletion finish.
 	countUpdateScript = redis.NewScript(`
 if redis.call('HGET', KEYS[1], 'current') ~= ARGV[1] then return -1 end
-return redis.call('HINCRBY', KEYS[1], 'updates', 1)`)
+local count = redis.call('HGET', KEYS[1], 'updates') or 0
+redis.call('HDEL', KEYS[1], 'updates')
+return redis.call('HINCRBY', KEYS[1], 'updates', count + 1)`)
 )
 
 const markLonger = -1

@@ -69,3 +69,45 @@ func TestARefreshThatSpansAnUpdateDoesNotHideIt(t *testing.T) {
 	m["/a"] = "west"
 	m.check(t, table, "/a")
 }
+
+func TestClientsHearOfChangesOnAFullServer(t *testing.T) {
+	server := redistest.Start(t)
+	db, m := connect(t, server.URL), model{"/a": "east", "/b": "west", "/c": "west"}
+	load(t, db, m.contents(), LoadOptions{})
+	reader, age := open(t, db, Options{})
+	writer, _ := open(t, db, Options{})
+	if err := server.Client.ConfigSet(t.Context(), "maxmemory", "1").Err(); err != nil {
+		t.Fatal(err)
+	}
+	for _, uri := range []string{"/a", "/b"} {
+		m.check(t, reader, uri)
+		if err := writer.Update(t.Context(), []Change{{Prefix: ndn.MustParseURI(uri), Remove: true}}); err != nil {
+			t.Errorf("removing %s: %v", uri, err)
+		}
+		delete(m, uri)
+		age()
+		m.check(t, reader, uri)
+	}
+}
+
+func TestALoadFirstClearsWhatAKilledOneLeft(t *testing.T) {
+	server := redistest.Start(t)
+	db, m, ctx := connect(t, server.URL), model{"/a": "east"}, t.Context()
+	killed := connect(t, server.URL)
+	if _, err := Load(ctx, killed, "test", m.contents(), LoadOptions{Progress: func(int, int) { killed.Close() }}); err == nil {
+		t.Fatal("a load without a connection succeeds")
+	}
+	left := server.Client.Keys(ctx, "namefold:test:*:*").Val()
+	load(t, db, m.contents(), LoadOptions{Progress: func(int, int) {
+		if kept := server.Client.Exists(ctx, left...).Val(); len(left) == 0 || kept > 0 {
+			t.Errorf("%d of the keys %q still take room", kept, left)
+		}
+	}})
+}
+
+func TestContentsOfNoKindAreRefused(t *testing.T) {
+	contents := model{"/a": "east"}.contents()
+	if contents.Kind = ""; contents.validate() == nil {
+		t.Error("no error")
+	}
+}
