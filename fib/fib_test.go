@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/namefold/namefold/namecodec"
 	"github.com/namefold/namefold/ndn"
 )
 
@@ -123,6 +124,14 @@ func TestSetLeavesAlonePrefixesWhoseValuesHaveNoSet(t *testing.T) {
 			if hops, _ := f.Get(numbered("/new", i)); !slices.Equal(hops, []NextHop{{Face: FaceID(i)}}) {
 				t.Errorf("%s: new prefix %d has hops %v", kind, i, hops)
 			}
+		}
+	}
+}
+
+func TestBadOptionsAreRefusedEvenForAnEmptyTable(t *testing.T) {
+	for _, opts := range []Options{{Kind: "btree"}, {Matching: "fuzzy"}, {Training: namecodec.Options{Anchors: -1}}} {
+		if _, err := New(opts); err == nil {
+			t.Errorf("%+v: no error", opts)
 		}
 	}
 }

@@ -121,7 +121,7 @@ func (o Options) validate() error {
 	if o.Matching != "" && o.Matching != MatchExpanding && o.Matching != MatchCompressing {
 		return fmt.Errorf("unknown way of matching %q: use expand or compress", o.Matching)
 	}
-	return nil
+	return o.Training.Validate() // now, and not at the first rebuild of a table that starts empty
 }
 
 // progressStep is the number of prefixes between calls of Options.Progress.

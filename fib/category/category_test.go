@@ -96,9 +96,10 @@ func TestWhatCoversWhat(t *testing.T) {
 
 func TestBadTreesAreRefused(t *testing.T) {
 	for want, files := range map[string]map[string]string{
-		"has no CATEGORY/domains": {"domains": "example.com\n"},
-		"domains:2: ":             {"a/domains": "example.com\n<\n"},
-		"rename the folder":       {"a,b/domains": "example.com\n"},
+		"has no CATEGORY/domains":           {"domains": "example.com\n"},
+		"domains:2: ":                       {"a/domains": "example.com\n<\n"},
+		"urls: the key of /com/example/aaa": {"a/urls": "example.com/" + strings.Repeat("a", 8781)},
+		"rename the folder":                 {"a,b/domains": "example.com\n"},
 	} {
 		if _, err := Read(t.Context(), writeTree(t, files), Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

@@ -47,28 +47,39 @@ func Read(ctx context.Context, dir string, opts Options) (*Lists, error) {
 	if len(files) == 0 {
 		return nil, fmt.Errorf("%s: has no CATEGORY/domains or CATEGORY/urls file; give the folder that holds the categories' folders", dir)
 	}
-	listOptions := namelist.Options{Options: textfile.Options{Warn: opts.Warn}, SkipInvalid: opts.SkipInvalid}
 	var lines fib.Entries
-	var key ndn.Name
 	for i, file := range files {
 		if opts.Progress != nil {
 			opts.Progress(i, len(files))
 		}
-		err := namelist.Each(ctx, file.path, listOptions, func(record namelist.Record) error {
-			host, segments := record.Wire[:record.HostLength], record.Wire[record.HostLength:]
-			if key = append(key[:0], host...); !file.ofDomains || len(segments) > 0 || len(host) == 0 {
-				key = AppendKey(key[:0], host, segments)
-			}
-			key = binary.BigEndian.AppendUint16(append(key, 0), uint16(i))
-			lines.Add(key, 0)
-			return nil
-		})
-		if err != nil {
+		if err := file.addLines(ctx, &lines, uint16(i), opts); err != nil {
 			return nil, err
 		}
 	}
 	lines.Compact()
 	return inherit(&lines, files), nil
+}
+
+func (f listFile) addLines(ctx context.Context, lines *fib.Entries, number uint16, opts Options) error {
+	list := namelist.Options{Options: textfile.Options{Warn: opts.Warn}, SkipInvalid: opts.SkipInvalid}
+	var key ndn.Name
+	return namelist.Each(ctx, f.path, list, func(record namelist.Record) error {
+		host, segments := record.Wire[:record.HostLength], record.Wire[record.HostLength:]
+		if key = append(key[:0], host...); !f.ofDomains || len(segments) > 0 || len(host) == 0 {
+			key = AppendKey(key[:0], host, segments)
+		}
+		if len(key) > fib.MaxPrefixBytes { // a name within the limit, but for endOfHost
+			err := fmt.Errorf("%s: the key of %.60v… is over the limit of %d bytes", f.path, record.Wire, fib.MaxPrefixBytes)
+			if !opts.SkipInvalid {
+				return err
+			}
+			list.Warnf("%v; skipped it", err)
+			return nil
+		}
+		key = binary.BigEndian.AppendUint16(append(key, 0), number)
+		lines.Add(key, 0)
+		return nil
+	})
 }
 
 // findLists follows links to folders, except those that lead back up the tree.
