@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bufio"
 	"errors"
 	"fmt"
 	"io"
@@ -74,6 +75,9 @@ func (a *app) codecStats(job codecJob) error {
 	if err != nil {
 		return err
 	}
+	if err := a.checkCodecInput(job.input, text); err != nil {
+		return err
+	}
 	a.bar.Update("measuring", 0, 0)
 	stats, err := linepack.Measure(text, job.dictionary, job.training)
 	if err != nil {
@@ -82,10 +86,26 @@ func (a *app) codecStats(job codecJob) error {
 	if a.json {
 		return a.printJSON(stats)
 	}
+	a.printCodecStats(stats, job.dictionary == nil)
+	return nil
+}
+
+func (a *app) checkCodecInput(path string, start []byte) error {
+	warning, err := linepack.CheckStart(start)
+	if err != nil {
+		return fmt.Errorf("%s: %w", textfile.DisplayName(path), err)
+	}
+	if warning != "" {
+		a.warn(textfile.DisplayName(path) + ": " + warning)
+	}
+	return nil
+}
+
+func (a *app) printCodecStats(stats linepack.Stats, trained bool) {
 	a.printf("Lines: %s (%s)\nDictionary: %s, with %s anchors", formatCount(stats.Lines), formatBytes(stats.FileBytes), stats.Dictionary, formatCount(stats.Anchors))
-	if stats.Compact.TableBytes == 0 {
+	if trained && stats.Compact.TableBytes == 0 {
 		a.printf(" (built in: no other pays for itself on this file)")
-	} else if job.dictionary == nil {
+	} else if trained {
 		a.printf(", trained in %.1f s", stats.TrainSeconds)
 	}
 	a.printf("\nCode: %s (%.1f bits a line)\n\n", formatBytes(stats.CodeBytes), 8*float64(stats.CodeBytes)/float64(stats.Lines))
@@ -98,7 +118,6 @@ func (a *app) codecStats(job codecJob) error {
 	}
 	addRow("compact", stats.Compact)
 	a.printTable(rows)
-	return nil
 }
 
 func (a *app) codecTrain(job codecJob) error {
@@ -107,9 +126,17 @@ func (a *app) codecTrain(job codecJob) error {
 		return err
 	}
 	defer in.Close()
+	text := bufio.NewReaderSize(in, linepack.StartBytes)
+	start, err := text.Peek(linepack.StartBytes)
+	if err == nil || errors.Is(err, io.EOF) {
+		err = a.checkCodecInput(job.input, start)
+	}
+	if err != nil {
+		return err
+	}
 	var d *namecodec.Dictionary
 	size, err := a.writeOutput(job.output, func(out io.Writer) error {
-		if d, err = linepack.Train(in, job.training); err != nil {
+		if d, err = linepack.Train(text, job.training); err != nil {
 			return err
 		}
 		data, err := d.MarshalBinary()

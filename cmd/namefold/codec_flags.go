@@ -50,6 +50,7 @@ func newCodecSubcommand(a *app, run func(codecJob) error, takes codecFlags, cmd 
 		if err := job.check(takes); err != nil {
 			return err
 		}
+		job.output = dashForStdout(job.output)
 		if job.dictionaryPath != "" {
 			if job.dictionary, err = a.readDictionary(job.dictionaryPath); err != nil {
 				return err
@@ -77,6 +78,15 @@ func (j codecJob) check(takes codecFlags) error {
 		return usageError{err}
 	}
 	return nil
+}
+
+// dashForStdout gives "-" for another name of standard output, where the line
+// that reports a written file would end up inside it.
+func dashForStdout(path string) string {
+	if isSameFile(path, "/dev/stdout") {
+		return "-"
+	}
+	return path
 }
 
 func (a *app) readDictionary(path string) (*namecodec.Dictionary, error) {

@@ -32,7 +32,7 @@ has nothing to parse or train.`,
 		if err != nil {
 			return err
 		}
-		return a.saveSnapshot(routes, output)
+		return a.saveSnapshot(routes, dashForStdout(output))
 	}
 	return cmd
 }

@@ -2,7 +2,6 @@ package linepack
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"math/rand/v2"
 	"time"
@@ -48,7 +47,7 @@ type Encoder struct {
 // is nil, it trains a dictionary first.
 func Measure(text []byte, d *namecodec.Dictionary, opts namecodec.Options) (Stats, error) {
 	if len(text) == 0 {
-		return Stats{}, errors.New("it is empty: there is nothing to measure")
+		return Stats{}, errEmpty
 	}
 	stats := Stats{FileBytes: len(text), Lines: bytes.Count(text[:len(text)-1], []byte{'\n'}) + 1}
 	if d == nil {
