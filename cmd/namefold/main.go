@@ -7,13 +7,9 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"os/signal"
 	"syscall"
-	"time"
 
 	"github.com/spf13/cobra"
-
-	"github.com/namefold/namefold/internal/atomicfile"
 )
 
 const (
@@ -67,25 +63,4 @@ func onStart(cmd *cobra.Command, started func()) {
 	for _, sub := range cmd.Commands() {
 		onStart(sub, started)
 	}
-}
-
-// cancelOnSignal returns a context that SIGINT or SIGTERM cancels. A command
-// that has not returned after its stop time, or by a second signal, is ended
-// without leaving a half-written file.
-func (a *app) cancelOnSignal() context.Context {
-	ctx, cancel := context.WithCancel(context.Background())
-	signals := make(chan os.Signal, 2)
-	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
-	go func() {
-		<-signals
-		cancel()
-		select {
-		case <-signals:
-		case <-time.After(time.Duration(a.stopTime.Load())):
-		}
-		atomicfile.DiscardAll()
-		fmt.Fprintln(a.stderr, "namefold: interrupted")
-		os.Exit(exitFailed)
-	}()
-	return ctx
 }
