@@ -71,13 +71,16 @@ func FuzzResponses(f *testing.F) {
 			t.Fatalf("whole: %v; split: %v; %d flows left open", whole, split, in.Stats().Flows)
 		}
 		stream := "HTTP/1.1 200 OK\r\nX-" + text + "\r\n\r\n" + string(body)
-		response, err := http.ReadResponse(bufio.NewReader(strings.NewReader(stream)), nil)
+		reader := bufio.NewReader(strings.NewReader(stream))
+		response, err := http.ReadResponse(reader, nil)
 		if err != nil {
 			return
 		}
 		defer response.Body.Close()
-		if read, _ := io.ReadAll(response.Body); bytes.Equal(read, body) && !slices.Equal(offsets(stream, 1+int(size)), []int64{0, 2}) {
-			t.Fatal("the body was missed")
+		read, _ := io.ReadAll(response.Body)
+		rest, _ := io.ReadAll(reader) // which may be further responses
+		if got := offsets(stream[:len(stream)-len(rest)], 1+int(size)); bytes.Equal(read, body) && !slices.Equal(got, []int64{0, 2}) {
+			t.Fatalf("the body's matches are at 0 and 2, and it found %v", got)
 		}
 	})
 }

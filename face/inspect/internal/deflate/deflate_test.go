@@ -133,6 +133,10 @@ func FuzzTokenizerAgreesWithFlate(f *testing.F) {
 		stream = slices.Concat(stream[:min(len(stream), longest)], make([]byte, 4))
 		_ = reference.(flate.Resetter).Reset(bytes.NewReader(stream), nil)
 		want, err := io.ReadAll(reference)
+		if _, isCorrupt := errors.AsType[flate.CorruptInputError](err); isCorrupt {
+			// The tokenizer judges a token once all its bits have come, which may be later.
+			stream = append(stream, make([]byte, maxTokenBits/8)...)
+		}
 		o := tokenize(append([]byte(plainHeader), stream...), 1+int(piece), 500, 1, 2)
 		accepted := o.hasMember || o.phase >= inChecksum
 		if errors.Is(err, io.ErrUnexpectedEOF) {
