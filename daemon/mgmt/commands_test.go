@@ -4,8 +4,10 @@ import (
 	"fmt"
 	"math"
 	"net"
+	"runtime"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/namefold/namefold/daemon"
 	"github.com/namefold/namefold/forwarder"
@@ -262,4 +264,15 @@ func TestFaceEvents(t *testing.T) {
 	subscriber.do("faces/update", nil) // answered after that Interest has been seen
 	a.Close()
 	equal(t, "the next event", event(subscriber.wantPacket(stream+"/seq=2")), "2 257")
+}
+
+// Closing destroys the faces of configured routes, which must not start a sweep that nothing ends.
+func TestCloseLeavesNoGoroutine(t *testing.T) {
+	peer, before := silentPeer(t), runtime.NumGoroutine()
+	startRouter(t, withRoutes(t, "/a "+peer)).Close()
+	for deadline := time.Now().Add(5 * time.Second); runtime.NumGoroutine() > before; time.Sleep(time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatalf("%d goroutines, and %d before", runtime.NumGoroutine(), before)
+		}
+	}
 }

@@ -18,6 +18,7 @@ type configured struct {
 	// a sweep has found them. Lookups pass over them meanwhile.
 	sweepNext func() (ndn.Name, []fib.NextHop, bool)
 	sweepStop func()
+	closed    bool
 }
 
 func (r *RIB) noticeReload() {
@@ -74,7 +75,7 @@ func (c *configured) removeFace(face fib.FaceID) (hollowed bool) {
 			hollowed = hollowed || len(rest) == 0
 		}
 	}
-	if hollowed {
+	if hollowed && !c.closed {
 		c.endSweep()
 		c.sweepNext, c.sweepStop = iter.Pull2(c.table.All())
 	}
@@ -108,5 +109,9 @@ func (r *RIB) Sweep(limit int) (more bool) {
 	return c.mayBeHollow()
 }
 
-// Close gives up an unfinished sweep.
-func (r *RIB) Close() { r.configured.endSweep() }
+// Close gives up an unfinished sweep, and starts no other: a sweep holds a
+// goroutine, and a closing daemon goes on to destroy every face.
+func (r *RIB) Close() {
+	r.configured.endSweep()
+	r.configured.closed = true
+}
