@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/namefold/namefold/face"
@@ -14,6 +15,9 @@ import (
 	"github.com/namefold/namefold/internal/yamldoc"
 	"github.com/namefold/namefold/ndn"
 )
+
+// maxCachePackets is also the max of CacheConfig.Packets in a file.
+const maxCachePackets = 1_000_000_000
 
 // A fault is a bad value under a top-level key, at an index if that is a list.
 type fault struct {
@@ -44,7 +48,7 @@ func (c *Config) Check(ctx context.Context) error {
 }
 
 func (c *Config) findFault(ctx context.Context) *fault {
-	listener := func(text string) error { _, err := face.ResolveURI(ctx, text); return err }
+	listener := func(text string) error { return checkListener(ctx, text) }
 	nextHop := func(text string) error { _, err := resolveNextHop(ctx, text); return err }
 	name := func(text string) error { _, err := ndn.ParseURI(text); return err }
 	eviction := func(text string) error { _, err := forwarder.NewEviction(text); return err }
@@ -57,13 +61,12 @@ func (c *Config) findFault(ctx context.Context) *fault {
 			}
 			return cmp.Or(name(r.Prefix), nextHop(r.Via))
 		}),
-		checkEach("strategies", c.Strategies, func(s StrategyChoice) error {
-			_, err := forwarder.NewStrategy(s.Strategy)
-			return cmp.Or(name(s.Prefix), err)
-		}),
+		checkStrategies(c.Strategies),
 		checkEach("regions", c.Regions, name),
 		checkIfSet("cache", c.Cache.Eviction, eviction),
-		checkThat("cache", c.Cache.Packets >= 0, "the number of packets cannot be negative"),
+		checkThat("cache", c.Cache.Packets >= 0 && c.Cache.Packets <= maxCachePackets, fmt.Sprintf("it may hold from 0 to %d packets", maxCachePackets)),
+		checkThat("faces", min(c.Faces.IdleTimeout, c.Faces.KeepAlive) >= 0, "a time cannot be negative"),
+		checkThat("limits", c.Limits.least() >= 0, "a limit cannot be negative"),
 		checkThat("mtu", c.Faces.MTU == 0 || c.Faces.MTU >= face.MinMTU && c.Faces.MTU <= ndn.MaxPacketSize, "it must be from 128 to 8800 bytes"),
 		checkThat("log level", slices.Contains([]string{"", "debug", "info", "warn", "error"}, c.Log.Level), "use debug, info, warn or error"),
 		checkIfSet("metrics", c.Metrics, checkHostPort),
@@ -94,8 +97,41 @@ func checkThat(key string, holds bool, otherwise string) *fault {
 	return &fault{key: key, err: errors.New(otherwise)}
 }
 
+func (l *Limits) least() int64 {
+	return min(l.CaptureBytes, int64(min(l.PITEntries, l.PITEntriesPerFace, l.PITBytes, l.PITBytesPerFace,
+		l.Faces, l.ReassemblyPackets, l.QueueBytes, l.TotalQueueBytes, l.CompactingFaces)))
+}
+
+func checkStrategies(choices []StrategyChoice) *fault {
+	chosen := map[string]bool{}
+	return checkEach("strategies", choices, func(choice StrategyChoice) error {
+		prefix, err := ndn.ParseURI(choice.Prefix)
+		if err != nil {
+			return err
+		}
+		if chosen[string(prefix)] {
+			return fmt.Errorf("%s has a strategy already", prefix)
+		}
+		chosen[string(prefix)] = true
+		_, err = forwarder.NewStrategy(choice.Strategy)
+		return err
+	})
+}
+
+func checkListener(ctx context.Context, text string) error {
+	uri, err := face.ResolveURI(ctx, text)
+	if err == nil && uri.Addr.Addr().IsMulticast() {
+		return uri.CheckRemote() // which says so
+	}
+	return err
+}
+
 func checkHostPort(address string) error {
-	if _, port, err := net.SplitHostPort(address); err != nil || port == "" || strings.Contains(address, "/") {
+	_, port, err := net.SplitHostPort(address)
+	if err == nil {
+		_, err = strconv.ParseUint(port, 10, 16)
+	}
+	if err != nil || strings.Contains(address, "/") {
 		return fmt.Errorf("%q is not HOST:PORT, such as 127.0.0.1:9363", address)
 	}
 	return nil

@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"log/slog"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -46,7 +47,10 @@ func TestConfigErrorsNameTheLine(t *testing.T) {
 		"faces:\n  idle_timeout: 60":                           ":2: idle_timeout:",
 		"faces:\n  mtu: 64":                                    ":2: mtu:",
 		"":                                                     " is empty",
-		"metrics: 9363":                                        `:1: metrics: "9363" is not HOST:PORT`,
+		"pprof: 127.0.0.1:99999":                               `:1: pprof: "127.0.0.1:99999" is not HOST:PORT`,
+		"listen: udp://224.0.23.170":                           ":1: listen: udp4://224.0.23.170:6363 is a multicast group",
+		"strategies:\n- {prefix: /a, strategy: random}\n- {prefix: /a/, strategy: multicast}": ":3: strategies: /a has a strategy already",
+		"metrics: 9363": `:1: metrics: "9363" is not HOST:PORT`,
 	} {
 		if _, err := LoadConfig(t.Context(), writeFile(t, "c.yaml", text), nil); err == nil || !strings.Contains(err.Error(), "c.yaml"+want) {
 			t.Errorf("%q: got %v, want %s", text, err, want)
@@ -61,6 +65,24 @@ func TestRouteFlag(t *testing.T) {
 	for _, text := range []string{"/a", "/a=127.0.0.1", "udp://127.0.0.1"} {
 		if _, err := ParseRoute(text); err == nil {
 			t.Errorf("%q is accepted", text)
+		}
+	}
+}
+
+// What Start would refuse, or would run badly with, New refuses: serve --check relies on that.
+func TestNewRefuses(t *testing.T) {
+	for want, change := range map[string]func(*Config){
+		"2 next hops are more than the 1 that limits.faces allows": func(c *Config) {
+			c.Limits.Faces, c.Routes = 1, []Route{{Prefix: "/a", Via: "unix://a"}, {Prefix: "/b", Via: "unix://b"}}
+		},
+		"limits: a limit cannot be negative":              func(c *Config) { c.Limits.PITBytes = -1 },
+		"faces: a time cannot be negative":                func(c *Config) { c.Faces.IdleTimeout = -1 },
+		"cache: it may hold from 0 to 1000000000 packets": func(c *Config) { c.Cache.Packets = 1e9 + 1 },
+	} {
+		config := DefaultConfig()
+		change(&config)
+		if _, err := New(t.Context(), config, Options{Logger: slog.New(slog.DiscardHandler)}); err == nil || err.Error() != want {
+			t.Errorf("got %v, want %s", err, want)
 		}
 	}
 }

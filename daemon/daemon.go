@@ -78,11 +78,11 @@ func New(ctx context.Context, config Config, options Options) (*Daemon, error) {
 	if d.forwarder, err = config.newForwarder(&d.routes, rand.Uint64()); err != nil {
 		return nil, err
 	}
-	if d.plan, err = d.planRoutes(ctx, config.Routing); err != nil {
-		return nil, err
-	}
 	faceOptions := config.faceOptions()
 	if faceOptions.Dictionary, err = config.linkDictionary(ctx, d.log); err != nil {
+		return nil, err
+	}
+	if d.plan, err = d.planRoutes(ctx, config.Routing); err != nil {
 		return nil, err
 	}
 	if config.RoutesFile != "" || config.Faces.Dictionary != "" {

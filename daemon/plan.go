@@ -44,7 +44,14 @@ func planRoutes(ctx context.Context, routing Routing, maxPeers int, logger *slog
 			return nil, fmt.Errorf("route %s: %w", route.Prefix, err)
 		}
 	}
-	return plan, nil
+	return plan, checkPeerCount(len(plan.peers), maxPeers)
+}
+
+func checkPeerCount(peers, limit int) error {
+	if peers > limit {
+		return fmt.Errorf("%d next hops are more than the %d that limits.faces allows", peers, limit)
+	}
+	return nil
 }
 
 func (p *routePlan) peer(ctx context.Context, text string) (fib.FaceID, error) {
@@ -80,8 +87,8 @@ const maxUnsetValue = 1 << 20
 
 // adopt takes a file's table, and turns the labels of its next hops into peers.
 func (p *routePlan) adopt(ctx context.Context, file fib.Snapshot, via string, maxPeers int) error {
-	if len(file.Faces) > maxPeers {
-		return fmt.Errorf("%d next hops are more than the %d that limits.faces allows", len(file.Faces), maxPeers)
+	if err := checkPeerCount(len(file.Faces), maxPeers); err != nil { // before any is looked up
+		return err
 	}
 	p.fib = file.FIB
 	sets, peers := file.FIB.Sets(), map[string]fib.FaceID{}

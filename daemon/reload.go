@@ -96,9 +96,12 @@ func (d *Daemon) openPeers(peers []face.URI) ([]face.ID, error) {
 	}
 	for _, f := range adopted {
 		settings := f.Info().Settings
+		wasOnDemand := settings.Persistency == face.OnDemand
 		settings.Persistency = face.Permanent
 		if err := f.Configure(settings); err != nil {
 			d.log.Warn("a route uses a face that cannot be made permanent", "face", f.ID(), "error", err)
+		} else if wasOnDemand { // it no longer idles out, and nobody else would close it
+			d.routeFaces[f.ID()] = true
 		}
 	}
 	return ids, nil
@@ -127,26 +130,5 @@ func (d *Daemon) install(static *fib.FIB, faces []face.ID) {
 		if !used[id] {
 			d.faces.Face(id).Close()
 		}
-	}
-}
-
-// rebuildIfDrifted retrains the tables whose names have moved away from their
-// dictionary. Forwarding and updates go on meanwhile.
-func (d *Daemon) rebuildIfDrifted(ctx context.Context) {
-	var layers []*fib.FIB
-	d.Do(func(s *State) { layers = []*fib.FIB{s.Routes.Static, s.Routes.Dynamic} })
-	for _, layer := range layers {
-		trie, ok := layer.Table().(*fib.Trie)
-		if !ok || !trie.Drift().Stale {
-			continue
-		}
-		before := trie.Footprint().Total()
-		if err := trie.Rebuild(ctx); err == nil {
-			d.rebuilds.Add(1)
-			d.log.Info("routes recompressed", "prefixes", trie.Len(), "bytes_before", before, "bytes", trie.Footprint().Total())
-		} else if ctx.Err() == nil {
-			d.log.Warn("cannot recompress routes", "error", err)
-		}
-		debug.FreeOSMemory()
 	}
 }

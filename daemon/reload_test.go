@@ -75,6 +75,22 @@ func TestReload(t *testing.T) {
 	}
 }
 
+func TestReloadClosesAPeersFaceThatItHadMadePermanent(t *testing.T) {
+	d := start(t, func(*Config) {})
+	c := d.dial("udp")
+	defer c.Close()
+	c.ask("/hello")
+	d.config.Routes = []Route{{Prefix: "/a", Via: "udp://" + c.LocalAddr().String()}}
+	check(t, d.Reload(t.Context(), d.config))
+	d.config.Routes = nil
+	check(t, d.Reload(t.Context(), d.config))
+	d.Do(func(s *State) {
+		for _, f := range s.Faces.Faces() {
+			t.Errorf("a %v face is left", f.Info().Persistency)
+		}
+	})
+}
+
 func TestRoutesThatDriftAreRecompressed(t *testing.T) {
 	d := start(t, func(c *Config) { c.Routes = []Route{{Prefix: "/unused", Via: produce(t, "A")}} })
 	names := synthetic.Names(30_000, 1)
