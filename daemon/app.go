@@ -7,8 +7,7 @@ import (
 	"github.com/namefold/namefold/ndn"
 )
 
-// AppQueuePackets is how many packets may wait for an App. More are dropped and counted.
-const AppQueuePackets = 1024
+const appQueuePackets = 1024
 
 // App is an application inside the daemon's process, such as management. It has
 // an internal face of local scope; a route to that face brings it Interests.
@@ -20,7 +19,7 @@ type App struct {
 
 // AddApp adds an application. The first has face 1, as management does in NFD.
 func (d *Daemon) AddApp() (*App, error) {
-	app := &App{daemon: d, packets: make(chan ndn.LpPacket, AppQueuePackets)}
+	app := &App{daemon: d, packets: make(chan ndn.LpPacket, appQueuePackets)}
 	var err error
 	if d.Do(func(s *State) { app.face, err = s.Faces.AddInternal(app.deliver) }); err != nil {
 		return nil, err
@@ -42,7 +41,8 @@ func (a *App) deliver(packet *ndn.LpPacket) bool {
 func (a *App) Face() face.ID { return a.face.ID() }
 
 // Packets delivers what the forwarder sends to the application, each with its
-// IncomingFace, to keep. The channel is never closed: read it in [Daemon.Go].
+// IncomingFace, to keep. What finds the channel full is dropped and counted.
+// It is never closed: read it in [Daemon.Go].
 func (a *App) Packets() <-chan ndn.LpPacket { return a.packets }
 
 // Send hands the forwarder a packet. Call it outside [Daemon.Do].

@@ -2,7 +2,7 @@ package daemon
 
 import (
 	"bytes"
-	"context"
+	"cmp"
 	"fmt"
 	"io"
 	"net/netip"
@@ -19,6 +19,8 @@ const (
 	// Past maxCaptureBacklog they are left out of the file and counted.
 	maxCaptureBacklog  = 8 << 20
 	captureFlushPeriod = 20 * time.Millisecond
+	// captureFinishTime is how long Close waits for a reader that has stopped reading.
+	captureFinishTime = 3 * time.Second
 	// captureOverhead is the most that pcap, IP and UDP add to a frame.
 	captureOverhead = 16 + 40 + 8
 )
@@ -39,7 +41,10 @@ func newRecorder(limit int64) *recorder {
 }
 
 func (r *recorder) record(f *face.Face, sent bool, frame []byte) {
-	if r.room < 0 || r.backlog.Len() >= maxCaptureBacklog {
+	if r.room < 0 {
+		return
+	}
+	if r.backlog.Len() >= maxCaptureBacklog {
 		r.missed++
 		return
 	}
@@ -47,7 +52,7 @@ func (r *recorder) record(f *face.Face, sent bool, frame []byte) {
 	if sent {
 		from, to = to, from
 	}
-	if r.room -= int64(len(frame) + captureOverhead); r.room < 0 || r.writer.WriteFrame(time.Now(), from, to, frame) != nil {
+	if r.room -= int64(len(frame) + captureOverhead); r.room >= 0 && r.writer.WriteFrame(time.Now(), from, to, frame) != nil {
 		r.missed++
 	}
 }
@@ -67,6 +72,13 @@ func captureAddresses(f face.Info) (local, remote netip.AddrPort) {
 	return local, remote
 }
 
+// captureFile is the goroutine that writes what the recorder has gathered. It is
+// not one of the daemon's workers, since it must outlast the faces and may be stuck.
+type captureFile struct {
+	finish chan struct{}
+	result chan error
+}
+
 func (d *Daemon) startCapture() error {
 	file := os.Stdout
 	if path := d.config.Capture; path != "-" {
@@ -75,37 +87,54 @@ func (d *Daemon) startCapture() error {
 			return fmt.Errorf("cannot capture: %w", err)
 		}
 	}
-	d.Go(func(ctx context.Context) {
-		err := d.writeCapture(ctx, file)
+	d.capture = &captureFile{finish: make(chan struct{}), result: make(chan error, 1)}
+	go func() {
+		full, err := d.writeCapture(file)
 		var missed uint64
 		d.Do(func(*State) { d.recorder.room, d.recorder.backlog, missed = -1, bytes.Buffer{}, d.recorder.missed })
-		if closeErr := file.Close(); err == nil {
-			err = closeErr
-		}
-		if err != nil {
+		if err = cmp.Or(err, file.Close()); err != nil {
 			d.log.Error("the capture has stopped; forwarding goes on", "error", err)
-		} else if missed > 0 {
+		} else if full {
+			d.log.Warn("the capture has reached limits.capture_bytes; forwarding goes on")
+		}
+		if missed > 0 {
 			d.log.Warn("the capture lacks frames that came faster than it could be written", "frames", missed)
 		}
-	})
+		d.capture.result <- err
+	}()
 	return nil
 }
 
-func (d *Daemon) writeCapture(ctx context.Context, file io.Writer) error {
+func (d *Daemon) writeCapture(file io.Writer) (full bool, err error) {
 	var batch bytes.Buffer
-	for ticks, full := time.Tick(captureFlushPeriod), false; !full; {
+	for ticks, last := time.Tick(captureFlushPeriod), false; !full && !last && err == nil; {
 		select {
 		case <-ticks:
-		case <-ctx.Done():
+		case <-d.capture.finish:
+			last = true
 		}
-		last, r := ctx.Err() != nil, d.recorder
+		r := d.recorder
 		d.Do(func(*State) {
 			_ = r.writer.Flush() // into memory
 			batch, r.backlog, full = r.backlog, batch, r.room < 0
 		})
-		if _, err := batch.WriteTo(file); err != nil || last {
-			return err
-		}
+		_, err = batch.WriteTo(file)
 	}
-	return fmt.Errorf("%s has reached limits.capture_bytes", d.config.Capture)
+	return full, err
+}
+
+func (d *Daemon) finishCapture() (err error) {
+	if d.capture == nil {
+		return nil
+	}
+	close(d.capture.finish)
+	select {
+	case err = <-d.capture.result:
+	case <-time.After(captureFinishTime):
+		err = fmt.Errorf("the last frames could not be written within %v", captureFinishTime)
+	}
+	if err != nil {
+		return fmt.Errorf("the capture is incomplete: %w", err)
+	}
+	return nil
 }

@@ -31,7 +31,7 @@ func TestCaptureHoldsBothSidesOfAnExchange(t *testing.T) {
 	c := d.dial("tcp")
 	defer c.Close()
 	c.ask("/a/1")
-	d.Close()
+	check(t, d.Close())
 
 	var got []string
 	datagrams, _ := capturedDatagrams(t, path)
@@ -56,6 +56,7 @@ func TestCaptureStopsAtItsLimitAndForwardingDoesNot(t *testing.T) {
 	}
 	d.await("the log to tell", func(*State) bool { return strings.Contains(d.log.String(), "limits.capture_bytes") })
 	d.expect(map[string]string{"/a/after": "A"})
+	check(t, d.Close())
 	if datagrams, size := capturedDatagrams(t, path); size > 1000 || len(datagrams) < 5 {
 		t.Errorf("%d frames in %d bytes", len(datagrams), size)
 	}

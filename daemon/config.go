@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"log/slog"
 	"path/filepath"
-	"strings"
 	"time"
 
 	"github.com/namefold/namefold/face"
@@ -148,16 +147,6 @@ func LoadConfig(ctx context.Context, path string, logger *slog.Logger) (Config, 
 
 func textOptions(logger *slog.Logger) textfile.Options {
 	return textfile.Options{Warn: func(message string) { cmp.Or(logger, slog.Default()).Warn(message) }}
-}
-
-// ParseRoute reads PREFIX=URI, as the --route flag takes it.
-func ParseRoute(text string) (Route, error) {
-	head, _, hasScheme := strings.Cut(text, "://")
-	split := strings.LastIndexByte(head, '=') // a prefix may have its own, as in /a/seg=3
-	if !hasScheme || split < 0 {
-		return Route{}, fmt.Errorf("%q is not PREFIX=URI, such as /ndn=udp://192.0.2.1:6363", text)
-	}
-	return Route{Prefix: text[:split], Via: text[split+1:]}, nil
 }
 
 // newForwarder applies a Config that has been checked.

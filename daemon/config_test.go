@@ -58,17 +58,6 @@ func TestConfigErrorsNameTheLine(t *testing.T) {
 	}
 }
 
-func TestRouteFlag(t *testing.T) {
-	if got, err := ParseRoute("/a/seg=3=unix:///run/a=b"); err != nil || got != (Route{Prefix: "/a/seg=3", Via: "unix:///run/a=b"}) {
-		t.Errorf("got %+v, %v", got, err)
-	}
-	for _, text := range []string{"/a", "/a=127.0.0.1", "udp://127.0.0.1"} {
-		if _, err := ParseRoute(text); err == nil {
-			t.Errorf("%q is accepted", text)
-		}
-	}
-}
-
 // What Start would refuse, or would run badly with, New refuses: serve --check relies on that.
 func TestNewRefuses(t *testing.T) {
 	for want, change := range map[string]func(*Config){

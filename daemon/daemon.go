@@ -42,6 +42,10 @@ type Daemon struct {
 	cancel  context.CancelFunc
 	workers sync.WaitGroup
 
+	closing  sync.Once
+	closeErr error
+	capture  *captureFile // nil until a capture has started
+
 	reloading sync.Mutex
 	plan      *routePlan // between New and Start
 	rebuilds  atomic.Uint64
@@ -130,11 +134,17 @@ func (d *Daemon) Start() error {
 	return nil
 }
 
-// Close ends every face, listener and goroutine, and removes Unix sockets.
-func (d *Daemon) Close() {
-	d.cancel()
-	d.workers.Wait()
-	d.faces.Close()
+// Close ends every face, listener and goroutine, and removes Unix sockets. It
+// reports a capture that could not be written to its end. Further calls do nothing
+// but report the same.
+func (d *Daemon) Close() error {
+	d.closing.Do(func() {
+		d.cancel()
+		d.workers.Wait()
+		d.faces.Close()
+		d.closeErr = d.finishCapture()
+	})
+	return d.closeErr
 }
 
 // Do runs work with the tables to itself. No packet moves meanwhile, so keep it short.

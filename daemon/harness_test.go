@@ -64,7 +64,7 @@ func start(t testing.TB, change func(*Config)) *testDaemon {
 	var err error
 	d.Daemon, err = New(t.Context(), d.config, Options{Logger: slog.New(slog.NewTextHandler(d.log, nil))})
 	check(t, err)
-	t.Cleanup(d.Close)
+	t.Cleanup(func() { d.Close() })
 	check(t, d.Start())
 	return d
 }

@@ -1,10 +1,8 @@
 package daemon
 
 import (
-	"cmp"
-	"slices"
-
 	"github.com/namefold/namefold/fib"
+	"github.com/namefold/namefold/internal/nexthop"
 	"github.com/namefold/namefold/ndn"
 )
 
@@ -38,22 +36,8 @@ func (r *Routes) NextHops(name ndn.Name) (hops []fib.NextHop, prefixLength int) 
 	case len(dynamic) == 0 || staticLength > dynamicLength:
 		return static, staticLength
 	}
-	r.merged = MergeHops(r.merged[:0], static, dynamic)
+	r.merged = nexthop.Merge(r.merged[:0], static, dynamic)
 	return r.merged, staticLength
-}
-
-// MergeHops appends the next hops of two layers to an empty dst, cheapest first.
-// A face that is in both keeps its lower cost.
-func MergeHops(dst, a, b []fib.NextHop) []fib.NextHop {
-	all := append(append(dst, a...), b...)
-	slices.SortFunc(all, func(x, y fib.NextHop) int { return cmp.Or(cmp.Compare(x.Cost, y.Cost), cmp.Compare(x.Face, y.Face)) })
-	merged := all[:0]
-	for _, hop := range all {
-		if !slices.ContainsFunc(merged, func(kept fib.NextHop) bool { return kept.Face == hop.Face }) {
-			merged = append(merged, hop)
-		}
-	}
-	return merged
 }
 
 // Len returns the number of prefixes. One that is in both layers counts twice.

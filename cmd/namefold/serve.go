@@ -2,11 +2,13 @@ package main
 
 import (
 	"context"
+	"fmt"
 	"log/slog"
 	"os"
 	"os/signal"
 	"runtime/debug"
 	"slices"
+	"strings"
 	"syscall"
 	"time"
 
@@ -108,16 +110,31 @@ func (f *serveFlags) config(ctx context.Context, a *app) (daemon.Config, error) 
 		}
 	}
 	for _, text := range f.routes {
-		route, err := daemon.ParseRoute(text)
+		route, err := parseRoute(text)
 		if err != nil {
 			return config, usageErrorf("--route: %w", err)
 		}
 		config.Routes = append(slices.Clip(config.Routes), route)
 	}
+	for _, input := range []string{f.configFile, config.RoutesFile, config.Faces.Dictionary} {
+		if isSameFile(input, config.Capture) {
+			return config, usageErrorf("the capture would overwrite %s", input)
+		}
+	}
 	if err := config.Check(ctx); err != nil {
 		return config, usageError{err}
 	}
 	return config, nil
+}
+
+// parseRoute reads PREFIX=URI.
+func parseRoute(text string) (daemon.Route, error) {
+	head, _, hasScheme := strings.Cut(text, "://")
+	split := strings.LastIndexByte(head, '=') // a prefix may have its own, as in /a/seg=3
+	if !hasScheme || split < 0 {
+		return daemon.Route{}, fmt.Errorf("%q is not PREFIX=URI, such as /ndn=udp://192.0.2.1:6363", text)
+	}
+	return daemon.Route{Prefix: text[:split], Via: text[split+1:]}, nil
 }
 
 func (a *app) serve(ctx context.Context, f *serveFlags) error {
@@ -143,7 +160,7 @@ func (a *app) serve(ctx context.Context, f *serveFlags) error {
 	if f.check {
 		return nil
 	}
-	if err := mgmt.Attach(d, buildVersion()); err != nil {
+	if err := mgmt.Attach(d, mgmt.Options{Version: buildVersion()}); err != nil {
 		return err
 	}
 	if err := d.Start(); err != nil {
@@ -157,7 +174,7 @@ func (a *app) serve(ctx context.Context, f *serveFlags) error {
 	go a.reloadOn(ctx, hangups, f, d, log) // not waited for: a long reload must not delay a stop
 	<-ctx.Done()
 	log.Info("stopping")
-	return nil
+	return d.Close()
 }
 
 func (a *app) reloadOn(ctx context.Context, hangups <-chan os.Signal, f *serveFlags, d *daemon.Daemon, log *slog.Logger) {

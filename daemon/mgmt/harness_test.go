@@ -39,8 +39,8 @@ func startRouter(t testing.TB, changes ...func(*daemon.Config)) *router {
 		change(&r.config)
 	}
 	r.Daemon = must(daemon.New(t.Context(), r.config, daemon.Options{Logger: slog.New(slog.DiscardHandler)}))
-	t.Cleanup(r.Close)
-	if err := Attach(r.Daemon, "test"); err != nil {
+	t.Cleanup(func() { r.Close() })
+	if err := Attach(r.Daemon, Options{Version: "test"}); err != nil {
 		t.Fatal(err)
 	}
 	if err := r.Start(); err != nil {

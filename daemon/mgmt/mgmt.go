@@ -25,6 +25,8 @@ const (
 	// stepsPerLock is how many routes are listed, expired or swept in one hold of
 	// the daemon's lock, while no packet moves.
 	stepsPerLock = 128
+	// maxWaitingQueries is how many requests for datasets may wait; more get a Nack.
+	maxWaitingQueries = 1024
 )
 
 type manager struct {
@@ -49,13 +51,18 @@ type request struct {
 	rest  ndn.Name // the components after the verb
 }
 
+// Options configures management.
+type Options struct {
+	// Version is what clients are told, after the word "namefold".
+	Version string
+}
+
 // Attach adds management to a daemon, until that is closed. Call it before
-// [daemon.Daemon.Start] and before adding other applications. Clients are told
-// that the forwarder is namefold of this version.
+// [daemon.Daemon.Start] and before adding other applications.
 //
 // Management owns the daemon's dynamic routes from then on.
-func Attach(d *daemon.Daemon, version string) error {
-	m, err := newManager(d, version)
+func Attach(d *daemon.Daemon, options Options) error {
+	m, err := newManager(d, options.Version)
 	if err != nil {
 		return err
 	}
@@ -73,7 +80,7 @@ func newManager(d *daemon.Daemon, version string) (*manager, error) {
 	m := &manager{
 		daemon: d, app: app, log: d.Logger(), version: protocol.VersionPrefix + version, started: time.Now(),
 		ribChanged: make(chan struct{}, 1), connecting: make(chan struct{}, maxConnecting),
-		queries: make(chan *request, daemon.AppQueuePackets), faceEvents: make(chan protocol.Record, maxQueuedEvents),
+		queries: make(chan *request, maxWaitingQueries), faceEvents: make(chan protocol.Record, maxQueuedEvents),
 	}
 	d.Do(func(s *daemon.State) {
 		m.rib = rib.New(s.Routes)

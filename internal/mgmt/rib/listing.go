@@ -5,8 +5,8 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/namefold/namefold/daemon"
 	"github.com/namefold/namefold/fib"
+	"github.com/namefold/namefold/internal/nexthop"
 	"github.com/namefold/namefold/ndn"
 )
 
@@ -79,7 +79,7 @@ func (l *Listing) NextHops() iter.Seq2[ndn.Name, []fib.NextHop] {
 		for prefix, hops := range l.prefixes() {
 			if l.rib.entries[string(prefix)] != nil {
 				registered, _ := l.rib.layers.Dynamic.Get(prefix)
-				hops = daemon.MergeHops(nil, hops, registered)
+				hops = nexthop.Merge(nil, hops, registered)
 			}
 			if len(hops) > 0 {
 				hops = l.rib.inherit(l.table, prefix, hops)

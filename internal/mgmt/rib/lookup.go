@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/namefold/namefold/daemon"
 	"github.com/namefold/namefold/fib"
+	"github.com/namefold/namefold/internal/nexthop"
 	"github.com/namefold/namefold/ndn"
 )
 
@@ -62,7 +62,7 @@ func (r *RIB) inherit(table *fib.FIB, prefix ndn.Name, own []fib.NextHop) []fib.
 		if len(prefix) == configuredLength {
 			fromConfigured = configured
 		}
-		r.level = daemon.MergeHops(r.level[:0], fromRegistered, fromConfigured)
+		r.level = nexthop.Merge(r.level[:0], fromRegistered, fromConfigured)
 		for _, hop := range r.level {
 			if !slices.ContainsFunc(r.merged, func(nearer fib.NextHop) bool { return nearer.Face == hop.Face }) {
 				r.merged = append(r.merged, hop)

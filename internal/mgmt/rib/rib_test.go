@@ -22,7 +22,7 @@ func newRIB(t testing.TB) (r *RIB) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	t.Cleanup(d.Close)
+	t.Cleanup(func() { d.Close() })
 	d.Do(func(s *daemon.State) { r = New(s.Routes) }) // never started, so nothing else takes the lock
 	t.Cleanup(r.Close)
 	return r
