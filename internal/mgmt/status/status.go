@@ -87,18 +87,16 @@ func connect(ctx context.Context, transports []string) (*client.Client, face.URI
 	return nil, face.URI{}, fmt.Errorf("no forwarder at %s; give the URI of its Unix socket or its TCP port on loopback", strings.Join(failures, " or "))
 }
 
-var errEnough = errors.New("enough routes")
+var (
+	errEnough  = errors.New("enough routes")
+	errTooLong = fmt.Errorf("an entry has more than %d bytes", maxEntryBytes)
+)
 
 func (r *Report) read(open func(topic string) io.Reader, options Options) error {
-	var general protocol.Fields
-	err := eachElement(open("status/general"), func(field protocol.Field) error {
-		general = append(general, field)
-		return nil
-	})
-	if err != nil {
+	if err := r.readGeneral(open("status/general")); err != nil {
 		return fmt.Errorf("status/general: %w", err)
 	}
-	if r.setGeneral(general); strings.HasPrefix(r.Version, protocol.VersionPrefix) {
+	if strings.HasPrefix(r.Version, protocol.VersionPrefix) {
 		if err := json.NewDecoder(io.LimitReader(open("status/namefold"), maxEntryBytes)).Decode(&r.Details); err != nil {
 			return fmt.Errorf("status/namefold: %w", err)
 		}
@@ -127,6 +125,16 @@ func (r *Report) read(open func(topic string) io.Reader, options Options) error 
 	}
 	slices.SortStableFunc(r.Routes, func(a, b Route) int { return bytes.Compare(a.Prefix, b.Prefix) })
 	return nil
+}
+
+func (r *Report) readGeneral(dataset io.Reader) error {
+	record, err := io.ReadAll(io.LimitReader(dataset, maxEntryBytes+1))
+	if err != nil || len(record) > maxEntryBytes {
+		return cmp.Or(err, errTooLong)
+	}
+	fields, err := protocol.Record(record).Parse()
+	r.setGeneral(fields)
+	return err
 }
 
 func (r *Report) routeFilter(options Options) func(protocol.Fields) error {
@@ -158,7 +166,7 @@ func eachElement(dataset io.Reader, visit func(protocol.Field) error) error {
 			typ, length, _, err = ndn.ReadHeader(header)
 		}
 		if err != nil || length > maxEntryBytes {
-			return cmp.Or(err, fmt.Errorf("an entry has more than %d bytes", maxEntryBytes))
+			return cmp.Or(err, errTooLong)
 		}
 		value := make([]byte, length)
 		if _, err := io.ReadFull(reader, value); err != nil {

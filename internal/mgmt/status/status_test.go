@@ -3,6 +3,7 @@ package status
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"io"
 	"reflect"
 	"slices"
@@ -47,5 +48,12 @@ func TestChoiceOfTransport(t *testing.T) {
 	t.Setenv("NDN_CLIENT_TRANSPORT", "")
 	if got := transports(""); got[len(got)-1] != "tcp://127.0.0.1" {
 		t.Errorf("by default got %q", got)
+	}
+}
+
+func TestOverlongStatusIsRefused(t *testing.T) {
+	emptyFields := bytes.Repeat([]byte{protocol.Version, 0}, maxEntryBytes)
+	if err := new(Report).readGeneral(bytes.NewReader(emptyFields)); !errors.Is(err, errTooLong) {
+		t.Errorf("got %v", err)
 	}
 }
