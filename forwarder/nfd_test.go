@@ -16,40 +16,9 @@ import (
 
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/internal/testenv"
+	"github.com/namefold/namefold/internal/testenv/nfdtest"
 	"github.com/namefold/namefold/ndn"
 )
-
-// nfdConfig names no protocol but Unix sockets, so NFD opens no other.
-const nfdConfig = `log {
-  default_level ERROR
-}
-tables {
-  strategy_choice {
-    /multicast /localhost/nfd/strategy/multicast
-  }
-}
-face_system {
-  unix {
-    path %s
-  }
-}
-authorizations {
-  authorize {
-    certfile any
-    privileges {
-      faces
-      fib
-    }
-  }
-}
-rib {
-  localhost_security {
-    trust-anchor {
-      type any
-    }
-  }
-}
-`
 
 // nfdPeer is a running NFD and connections to it, which are faces 1 and up.
 type nfdPeer struct {
@@ -63,11 +32,12 @@ func startNFD(t *testing.T, faces int) *nfdPeer {
 	nfd, dir := testenv.Program(t, "nfd"), t.TempDir()
 	socket, config := filepath.Join(dir, "s"), filepath.Join(dir, "nfd.conf")
 	p := &nfdPeer{t: t, env: append(os.Environ(), "HOME="+dir, "NDN_CLIENT_TRANSPORT=unix://"+socket)}
-	if err := os.WriteFile(config, fmt.Appendf(nil, nfdConfig, socket), 0o600); err != nil {
+	text := nfdtest.Config(nfdtest.Options{Socket: socket, Tables: "strategy_choice { /multicast /localhost/nfd/strategy/multicast }"})
+	if err := os.WriteFile(config, []byte(text), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	cmd := exec.CommandContext(t.Context(), nfd, "--config", config)
-	cmd.Env, cmd.Stderr = p.env, os.Stderr
+	cmd.Env, cmd.Stderr = p.env, t.Output()
 	if err := cmd.Start(); err != nil {
 		t.Fatal(err)
 	}

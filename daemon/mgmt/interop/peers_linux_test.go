@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/namefold/namefold/internal/testenv"
+	"github.com/namefold/namefold/internal/testenv/nfdtest"
 )
 
 // isolated runs a test, in a process of its own, in a network namespace that has
@@ -24,42 +25,7 @@ const peerPort = 6363
 // Neither peer can be told to listen on loopback alone, so listeners and multicast
 // are off and each opens its faces itself. ndnd binds its UDP port on every
 // address all the same, which is why the namespace is not optional.
-const nfdConfig = `log {
-  default_level WARN
-}
-face_system {
-  unix {
-    path %s
-  }
-  tcp {
-    listen no
-    enable_v6 no
-  }
-  udp {
-    listen no
-    enable_v6 no
-    mcast no
-  }
-}
-authorizations {
-  authorize {
-    certfile any
-    privileges {
-      faces
-      fib
-      cs
-      strategy-choice
-    }
-  }
-}
-rib {
-  localhost_security {
-    trust-anchor {
-      type any
-    }
-  }
-}
-`
+const nfdFaces = "tcp { listen no enable_v6 no } udp { listen no enable_v6 no mcast no }"
 
 const ndndConfig = `core:
   log_level: WARN
@@ -75,7 +41,7 @@ fw:
 
 func startNFD(t *testing.T) *host {
 	h := newHost(t)
-	h.start(nil, "nfd", "--config", h.write("nfd.conf", fmt.Sprintf(nfdConfig, h.socket)))
+	h.start(nil, "nfd", "--config", h.write("nfd.conf", nfdtest.Config(nfdtest.Options{Socket: h.socket, Faces: nfdFaces})))
 	h.await("/localhost/nfd/rib")
 	return h
 }
