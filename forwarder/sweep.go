@@ -43,9 +43,9 @@ func (p *pit) beginPass(at time.Duration) {
 
 func (f *Forwarder) continueSweep() {
 	s := f.pit.sweep
-	due := (f.now - s.at) / sweepInterval
-	s.at += due * sweepInterval
-	f.sweepEntries(int64(due))
+	due := (f.now - s.at).Truncate(sweepInterval)
+	s.at += due
+	f.sweepEntries(int64(due / sweepInterval))
 }
 
 func (f *Forwarder) sweepEntries(count int64) {

@@ -35,6 +35,15 @@ func TestRemovedFacesLeaveThePITAsTimePasses(t *testing.T) {
 	equal(t, "sweeping", r.sweeping(), false)
 }
 
+func TestAnEntryOfARemovedFaceDoesNotExpire(t *testing.T) {
+	r := newRig(t, Config{})
+	r.fill(1, 2*sweepAtOnce, ms)
+	r.RemoveFace(1)
+	r.Observe(func(e Event) { t.Errorf("%v on face %d", e.Kind, e.Face) })
+	r.wait(ms)
+	equal(t, "ended", r.Counters().Unsatisfied, 2*sweepAtOnce)
+}
+
 // One forwarder finishes each sweep at once. The other's lags, since the clock
 // mostly stands still. Packets must not be able to tell.
 func TestPacketsNeverMeetARemovedFace(t *testing.T) {
