@@ -30,7 +30,8 @@ const (
 
 // Options is what a Daemon takes that no file can hold.
 type Options struct {
-	Logger *slog.Logger // nil for slog's default
+	// Logger is nil for slog's default. No packet moves while it logs a change in a face.
+	Logger *slog.Logger
 }
 
 // Daemon is a forwarder on real faces. Its methods are safe for concurrent use.

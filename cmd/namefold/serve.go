@@ -18,6 +18,7 @@ import (
 	"github.com/namefold/namefold/daemon"
 	"github.com/namefold/namefold/daemon/mgmt"
 	"github.com/namefold/namefold/fib"
+	"github.com/namefold/namefold/internal/logqueue"
 	"github.com/namefold/namefold/internal/namelist"
 )
 
@@ -151,7 +152,11 @@ func (a *app) serve(ctx context.Context, f *serveFlags) error {
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(serveGCPercent)
 	}
-	log := config.Log.NewLogger(a.stderr)
+	// Faces are logged while no packet moves, so the log must never wait for its reader.
+	var log *slog.Logger
+	queue := logqueue.New(a.stderr, func(lines int) { log.Warn("the log lacks lines that its reader was too slow for", "lines", lines) })
+	defer queue.Close()
+	log = config.Log.NewLogger(queue)
 	d, err := daemon.New(ctx, config, daemon.Options{Logger: log})
 	if err != nil {
 		return err
