@@ -147,7 +147,7 @@ func BenchmarkFootprint(b *testing.B) {
 }
 
 // BenchmarkFaceChurn is a face that comes, asks for one name and goes, beside a
-// PIT that is three quarters full. One does so every 10 µs of the forwarder's time.
+// PIT that is three quarters full. One does so every 100 µs of the forwarder's time.
 func BenchmarkFaceChurn(b *testing.B) {
 	const visitor = 4
 	f := twoFaces(Config{Limits: Limits{PITEntriesPerFace: DefaultPITEntries}})
@@ -161,7 +161,7 @@ func BenchmarkFaceChurn(b *testing.B) {
 	for range DefaultPITEntries * 3 / 4 {
 		askNext(0, 1)
 	}
-	for now := time.Duration(0); b.Loop(); now += 10 * time.Microsecond {
+	for now := time.Duration(0); b.Loop(); now += 100 * time.Microsecond {
 		equal(b, "AddFace", f.AddFace(visitor, NonLocal), nil)
 		askNext(now, visitor)
 		f.RemoveFace(visitor)
