@@ -149,6 +149,27 @@ func benchmarkChurn(b *testing.B, entries *fib.Entries) {
 
 func BenchmarkChurn(b *testing.B) { benchmarkChurn(b, realEntries(b)) }
 
+// BenchmarkLongestUpdate makes the same round of updates on three equal tables, and
+// takes the least time of each update. The system's pauses do not fall on the same one.
+func BenchmarkLongestUpdate(b *testing.B) {
+	opts := fib.Options{Dictionary: realTable(b, fib.Compressed).(*fib.Trie).Dictionary()}
+	round := newChurn(million.entries, rand.New(rand.NewPCG(1, 1)))
+	for b.Loop() {
+		least := slices.Repeat([]time.Duration{time.Hour}, 2*round.leaving.Len())
+		for range 3 {
+			table := build(b, million.entries, opts)
+			runtime.GC()
+			i, last := 0, time.Now()
+			round.run(b, table, func() {
+				now := time.Now()
+				least[i], last = min(least[i], now.Sub(last)), now
+				i++
+			})
+		}
+		b.ReportMetric(float64(slices.Max(least).Microseconds()), "longest-µs")
+	}
+}
+
 // BenchmarkLookupsBesideUpdates has one core update without a break while another looks up.
 func BenchmarkLookupsBesideUpdates(b *testing.B) {
 	table := build(b, realEntries(b), fib.Options{})
