@@ -56,6 +56,9 @@ func Read(ctx context.Context, dir string, opts Options) (*Lists, error) {
 			return nil, err
 		}
 	}
+	if lines.Len() == 0 && opts.Warn != nil {
+		opts.Warn(dir + " has only empty lists")
+	}
 	lines.Compact()
 	return inherit(&lines, files), nil
 }
