@@ -50,7 +50,9 @@ func (s *Store) search(text []byte, p *path, known int) (id int, found bool) {
 			if revisited {
 				from = max(from, known)
 			}
-			s.fetchChildren(at)
+			if s.Len() > cachedStrings {
+				s.fetchChildren(at)
+			}
 			var order int
 			if order, same = r.compare(s, text, at.id(), from); order == 0 {
 				return at.id(), true
@@ -64,6 +66,9 @@ func (s *Store) search(text []byte, p *path, known int) (id int, found bool) {
 	}
 	return 0, false
 }
+
+// cachedStrings are about as many as an L2 cache holds, where fetching ahead only costs.
+const cachedStrings = 1 << 16
 
 // fetchChildren has both children on their way from memory while their parent is compared.
 func (s *Store) fetchChildren(at link) {

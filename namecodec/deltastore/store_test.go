@@ -159,7 +159,7 @@ func TestRefusals(t *testing.T) {
 
 func TestSizeIsTheLiveHeapAndFindDoesNotAllocate(t *testing.T) {
 	before, s := heapsize.Live(), new(Store)
-	for i := range 50000 {
+	for i := range cachedStrings + 1000 {
 		mustAdd(t, s, fmt.Appendf(nil, "host%d.example.org", i*7919%100000))
 	}
 	for step, change := range []func(){func() {}, s.Trim, func() { mustCompress(t, s) }, s.DropTree} {
