@@ -12,7 +12,7 @@ import (
 
 // prepareUpdates checks the announcements and withdrawals, and adds the producers that they will need.
 func (r *routes) prepareUpdates() error {
-	served := map[string]bool{}
+	served, announcers := map[string]bool{}, map[placedPrefix]bool{}
 	for _, event := range r.sim.scenario.Events {
 		if event.Action != scenario.Announce && event.Action != scenario.Withdraw || event.Share > 0 {
 			continue
@@ -22,15 +22,26 @@ func (r *routes) prepareUpdates() error {
 		case event.Action == scenario.Announce && event.Nodes != nil:
 			served[string(event.Prefix)] = true
 			for _, node := range event.Nodes {
+				announcers[placedPrefix{node, string(event.Prefix)}] = true
 				r.producerAt(node, event.Prefix)
 			}
 		case event.Action == scenario.Announce && !known:
 			return event.Position.Errorf("%s has no producer; say which node announces it, as in {prefix: %[1]s, node: %s}", event.Prefix, r.sim.nodes[0].name())
 		case !known && !served[string(event.Prefix)]:
 			return event.Position.Errorf("cannot withdraw %s: nothing serves exactly that prefix; %s", event.Prefix, r.prefixHint(event.Prefix))
+		case event.Nodes != nil && !r.anyServes(event.Nodes, event.Prefix, announcers):
+			r.sim.warnf("%v", event.Position.Errorf("%s is withdrawn from nodes that do not serve it, which changes nothing", event.Prefix))
 		}
 	}
 	return r.sim.err
+}
+
+func (r *routes) anyServes(nodes []int, prefix ndn.Name, announcers map[placedPrefix]bool) bool {
+	atHome := map[int]bool{}
+	for _, p := range r.home(prefix) {
+		atHome[p.node.index] = true
+	}
+	return slices.ContainsFunc(nodes, func(node int) bool { return atHome[node] || announcers[placedPrefix{node, string(prefix)}] })
 }
 
 func (r *routes) prefixHint(prefix ndn.Name) string {

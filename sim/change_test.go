@@ -184,9 +184,11 @@ func TestExplain(t *testing.T) {
 func TestProblemsAreNamed(t *testing.T) {
 	const consumer = "consumers: [{node: a, prefix: /p, rate: 1}]\n"
 	for text, want := range map[string]string{
-		consumer + "defaults: {strategy: multicst}":              `test.yaml:7: unknown strategy "multicst"; did you mean "multicast"?`,
-		consumer + "defaults: {eviction: arc}":                   `test.yaml:7: unknown eviction "arc"; expected one of lru, fifo, lfu, random`,
-		consumer + "events: [{at: 1s, withdraw: /pp}]":           `test.yaml:7: cannot withdraw /pp: nothing serves exactly that prefix; did you mean "/p"?`,
+		consumer + "defaults: {strategy: multicst}":    `test.yaml:7: unknown strategy "multicst"; did you mean "multicast"?`,
+		consumer + "defaults: {eviction: arc}":         `test.yaml:7: unknown eviction "arc"; expected one of lru, fifo, lfu, random`,
+		consumer + "events: [{at: 1s, withdraw: /pp}]": `test.yaml:7: cannot withdraw /pp: nothing serves exactly that prefix; did you mean "/p"?`,
+		consumer + "events: [{at: 1s, withdraw: {prefix: /p, node: b}}, {at: 2s, announce: {prefix: /p, node: a}}, {at: 3s, withdraw: {prefix: /p, node: a}}]": "warning: test.yaml:7: /p is withdrawn from nodes that do not serve it",
+
 		consumer + "events: [{at: 1s, announce: /q}]":            "test.yaml:7: /q has no producer",
 		"consumers: [{node: a, prefix: /p, fetch: all}]":         "test.yaml:6: fetch: all needs a producer of /p with files",
 		"consumers: [{node: a, prefix: /q, fetch: 1MB}]":         "test.yaml:6: nothing serves /q",

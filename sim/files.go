@@ -82,7 +82,7 @@ func (s *simulation) readFolder(folder string) (*fileSet, error) {
 		return nil, err
 	}
 	if skipped > 0 {
-		s.warnf("%s: %d symbolic links or special files are not served", folder, skipped)
+		s.warnf("%s: symbolic links and special files are not served (%d found)", folder, skipped)
 	}
 	set := &fileSet{files: make([]file, 0, count)}
 	if _, err = s.walk(folder, func(path, relative string, _ fs.DirEntry) error { return set.add(path, relative) }); err != nil {

@@ -52,11 +52,14 @@ var timeUnits = map[string]time.Duration{
 	"d": 24 * time.Hour, "day": 24 * time.Hour,
 }
 
+// spaceByUnit leaves a space between digits, or "1 0m30s" would be read as ten minutes.
+var spaceByUnit = regexp.MustCompile(` *(\pL+) *`)
+
 // ParseDuration reads "10ms", "10 ms", "0.01s", "2 minutes" or "1m30s". Only zero may go without a unit.
 func ParseDuration(text string) (time.Duration, error) {
 	number, unit, ok := split(text)
 	if !ok {
-		compound, err := time.ParseDuration(strings.ReplaceAll(text, " ", ""))
+		compound, err := time.ParseDuration(spaceByUnit.ReplaceAllString(strings.TrimSpace(text), "$1"))
 		if err != nil || compound < 0 || !strings.ContainsAny(strings.TrimRight(text, "nuµms "), "hms") {
 			return 0, invalid(text, "a duration", "10ms, 0.5s or 2min")
 		}

@@ -24,8 +24,8 @@ func check[T comparable](t *testing.T, parse func(string) (T, error), good map[s
 func TestParse(t *testing.T) {
 	const ms = time.Millisecond
 	check(t, ParseDuration,
-		map[string]time.Duration{"10ms": 10 * ms, "10 ms": 10 * ms, "0.01s": 10 * ms, "1e4µs": 10 * ms, "0": 0, "1m30s": 90000 * ms, "2 minutes": 120000 * ms, "10MS": 10 * ms},
-		map[string]string{"10": "needs a unit", "10mss": "unknown unit", "-1s": "negative", "": "not a duration", "1,5s": "not a duration", "1 0ms": "not a duration", "400d": "limit"})
+		map[string]time.Duration{"10ms": 10 * ms, "10 ms": 10 * ms, "0.01s": 10 * ms, "1e4µs": 10 * ms, "0": 0, "1m30s": 90000 * ms, "1 m 30 s": 90000 * ms, "2 minutes": 120000 * ms, "10MS": 10 * ms},
+		map[string]string{"10": "needs a unit", "10mss": "unknown unit", "-1s": "negative", "": "not a duration", "1,5s": "not a duration", "1 0ms": "not a duration", "1 0m30s": "not a duration", "400d": "limit"})
 	check(t, ParseBitRate,
 		map[string]float64{"1Gbps": 1e9, "1 Gbit/s": 1e9, "100kbps": 1e5, "100Kbps": 1e5, "1.5mbps": 1.5e6, "2MB/s": 16e6, "9600bps": 9600},
 		map[string]string{"100": "needs a unit", "1Mbs": "unknown unit", "0bps": "out of range", "fast": "not a bit rate"})

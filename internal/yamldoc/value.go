@@ -100,10 +100,14 @@ func (v *Value) set(steps []string, to *Value) error {
 		return nil
 	}
 	step := steps[0]
-	switch v.Kind {
-	case Scalar:
+	switch isItem := step == "0" || step == "*"; {
+	case isItem && (v.Kind == Empty || v.Kind == List && len(v.Items) == 0):
+		return to.Errorf("there is no item %s to set: the list is empty or left out", step)
+	case isItem && v.Kind != List:
+		return v.set(steps[1:], to) // a single value stands for a list of one
+	case v.Kind == Scalar:
 		return to.Errorf("cannot set %q inside %q (%s), which is not a map", step, v.Text, v.Position)
-	case List:
+	case v.Kind == List:
 		return v.setItems(steps, to)
 	}
 	v.Kind = Map

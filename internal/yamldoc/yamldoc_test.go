@@ -51,6 +51,14 @@ hosts: [no, 1.10, 0x1F, null, "a b", &big {name: x, size: 8kB, delay: 1 s}, {<<:
 	if err != nil || got.Hosts[0].Size != 2 || got.Hosts[1].Size != 2 {
 		t.Errorf("setting every item gave %v, %v", got, err)
 	}
+	for _, key := range []string{"hosts.0.size", "hosts.*.size"} {
+		if got, err = read("hosts: {name: a}", key+"=2"); err != nil || got.Hosts[0].Size != 2 {
+			t.Errorf("%s of a single item gave %v, %v", key, got, err)
+		}
+		if _, err = read("hosts: []", key+"=2"); err == nil || !strings.Contains(err.Error(), "the list is empty") {
+			t.Errorf("%s of no items gave %v", key, err)
+		}
+	}
 	if _, err = read("hosts: [a]", "hosts.1.size=2"); err == nil || !strings.Contains(err.Error(), "from 0 to 0") {
 		t.Errorf("setting a missing item gave %v", err)
 	}

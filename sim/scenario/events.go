@@ -69,7 +69,7 @@ func (r *resolver) chooseLinks(c *linkChoice) ([]int, error) {
 	}
 	var nodes [2]int32
 	for i, word := range c.Between {
-		node, known := r.findNode(word.Text)
+		node, known := r.index.Find(word.Text)
 		if !known {
 			return nil, r.unknownNode(word)
 		}

@@ -15,6 +15,7 @@ import (
 	"github.com/namefold/namefold/internal/suggest"
 	"github.com/namefold/namefold/internal/textfile"
 	"github.com/namefold/namefold/internal/yamldoc"
+	"github.com/namefold/namefold/sim/topology"
 )
 
 // Options change a scenario as it is read. The zero value changes nothing.
@@ -85,12 +86,9 @@ func Read(path string, stdin io.Reader) (*Source, error) {
 
 // Resolve checks the text and builds the scenario. It may be called many times, also at once.
 func (s *Source) Resolve(opts Options) (*Scenario, error) {
-	root, err := yamldoc.Parse(s.Path, s.Text)
+	root, err := s.parse()
 	if err != nil {
 		return nil, err
-	}
-	if root.Kind != yamldoc.Map {
-		return nil, root.Errorf("not a scenario: expected YAML with the keys topology, producers and consumers")
 	}
 	if err := override(root, opts); err != nil {
 		return nil, err
@@ -109,6 +107,21 @@ func (s *Source) Resolve(opts Options) (*Scenario, error) {
 		Warnings: slices.Clone(s.Warnings),
 	}}
 	return r.resolve()
+}
+
+func (s *Source) parse() (*yamldoc.Value, error) {
+	root, err := yamldoc.Parse(s.Path, s.Text)
+	if err == nil && root.Kind == yamldoc.Map {
+		return root, nil
+	}
+	if format := topology.Detect(s.Text); format != "" && format != topology.YAML {
+		return nil, fmt.Errorf("%s is a topology (%s), not a scenario; name it in one, as in topology: {file: %s}",
+			s.Path, format, yamldoc.Quote(filepath.Base(s.Path)))
+	}
+	if err != nil {
+		return nil, err
+	}
+	return nil, root.Errorf("not a scenario: expected YAML with the keys topology, producers and consumers")
 }
 
 var namesOption = yamldoc.Position{File: "--names"}

@@ -88,6 +88,7 @@ consumers: [{node: all, prefix: /p, rate: 1}]`
 func TestErrors(t *testing.T) {
 	for text, want := range map[string]string{
 		"":                                      "s.yaml: not a scenario",
+		"[nodes]\na: _\nb: _":                   "s.yaml is a topology (mini-ndn), not a scenario",
 		"seed: 1":                               `needs the key "topology"`,
 		"topology: {}":                          "s.yaml:1: the topology has no nodes",
 		"topology: {nodes: [a, a]}":             `node "a" is listed twice`,

@@ -1,10 +1,8 @@
 package scenario
 
 import (
-	"strings"
-	"unicode"
-
 	"github.com/namefold/namefold/internal/yamldoc"
+	"github.com/namefold/namefold/sim/internal/nodename"
 	"github.com/namefold/namefold/sim/topology"
 )
 
@@ -44,7 +42,7 @@ func (r *resolver) listedNodes() error {
 			return name.Errorf("node %q is listed twice (first at %s)", name.Text, first)
 		}
 		listed[name.Text] = name.Position
-		if _, known := r.findNode(name.Text); known {
+		if _, known := r.index.Find(name.Text); known {
 			continue
 		}
 		// Beside a file or generator, a new name that no link mentions is a misspelt one.
@@ -62,8 +60,8 @@ func (r *resolver) listedNodes() error {
 }
 
 func (r *resolver) addNode(name yamldoc.Word) error {
-	if name.Text == "" || strings.ContainsFunc(name.Text, unicode.IsControl) {
-		return name.Errorf("%q cannot name a node: it is empty or has control characters", name.Text)
+	if err := nodename.Check(name.Text); err != nil {
+		return name.Errorf("%w", err)
 	}
 	if len(r.nodes) == topology.MaxNodes {
 		return name.Errorf("more than the limit of %d nodes", topology.MaxNodes)

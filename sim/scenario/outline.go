@@ -5,15 +5,14 @@ import (
 	"slices"
 	"sort"
 
-	"golang.org/x/text/unicode/norm"
-
+	"github.com/namefold/namefold/sim/internal/nodename"
 	"github.com/namefold/namefold/sim/topology"
 )
 
 // outline is a network without its settings: enough to choose from and to count, at a few bytes a link.
 type outline struct {
 	nodes []topology.Node
-	index map[string]int // of nodes, by name
+	index nodename.Index
 	links []ends
 }
 
@@ -24,7 +23,7 @@ type ends struct{ from, to int32 }
 func (e ends) pair() int64 { return int64(min(e.from, e.to))<<32 | int64(max(e.from, e.to)) }
 
 func newOutline(g *topology.Graph) outline {
-	o := outline{nodes: g.Nodes, index: make(map[string]int, len(g.Nodes)), links: make([]ends, len(g.Links))}
+	o := outline{nodes: g.Nodes, index: make(nodename.Index, len(g.Nodes)), links: make([]ends, len(g.Links))}
 	for i, node := range g.Nodes {
 		o.index[node.Name] = i
 	}
@@ -32,16 +31,6 @@ func newOutline(g *topology.Graph) outline {
 		o.links[i] = ends{int32(l.From), int32(l.To)}
 	}
 	return o
-}
-
-// findNode also finds a name whose accents are composed otherwise, which looks just the same.
-func (o *outline) findNode(name string) (index int, found bool) {
-	for _, spelling := range [...]string{name, norm.NFC.String(name), norm.NFD.String(name)} {
-		if index, found = o.index[spelling]; found {
-			break
-		}
-	}
-	return index, found
 }
 
 func (o *outline) leaves() []int {

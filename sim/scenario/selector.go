@@ -78,7 +78,7 @@ func (r *resolver) named(words []yamldoc.Word) ([]int, error) {
 	seen := map[int]bool{}
 	for _, word := range words {
 		var found []int
-		switch i, known := r.findNode(word.Text); {
+		switch i, known := r.index.Find(word.Text); {
 		case known:
 			found = []int{i}
 		case word.Text == "all":

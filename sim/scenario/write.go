@@ -11,7 +11,7 @@ import (
 )
 
 // YAML returns the scenario with every default and rule spelled out, with absolute paths and without
-// its sweep. Running it gives the same results.
+// its sweep. Running it gives the same results, unless its many nodes or apps take it past the limits of YAML.
 func (s *Scenario) YAML() []byte {
 	var out strings.Builder
 	if s.Description != "" {

@@ -6,11 +6,10 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/namefold/namefold/internal/suggest"
 	"github.com/namefold/namefold/internal/textfile"
+	"github.com/namefold/namefold/sim/internal/nodename"
 )
 
 const (
@@ -25,7 +24,7 @@ type builder struct {
 	Graph
 	file  string
 	line  int // being read; 0 once none is
-	index map[string]int
+	index nodename.Index
 	costs map[int]float64 // by link, until finish makes them whole
 	notes []*note
 }
@@ -38,7 +37,7 @@ type note struct {
 }
 
 func newBuilder(file string) *builder {
-	return &builder{file: file, index: map[string]int{}, costs: map[int]float64{}}
+	return &builder{file: file, index: nodename.Index{}, costs: map[int]float64{}}
 }
 
 func (b *builder) errorf(format string, args ...any) error {
@@ -80,11 +79,12 @@ func (n *note) format(file string) string {
 
 // addNode adds a node whose name must be new.
 func (b *builder) addNode(name string, place *Point) error {
+	if err := nodename.Check(name); err != nil {
+		return b.errorf("%w", err)
+	}
 	switch _, repeated := b.index[name]; {
 	case repeated:
 		return b.errorf("node %q is listed twice; each needs a name of its own", name)
-	case name == "" || !utf8.ValidString(name) || strings.ContainsFunc(name, unicode.IsControl):
-		return b.errorf("%q cannot name a node: it is empty or has control characters", name)
 	case len(b.Nodes) == MaxNodes:
 		return b.errorf("%w", errTooManyNodes)
 	}
@@ -96,8 +96,10 @@ func (b *builder) addNode(name string, place *Point) error {
 
 // linkBetween starts a link between two nodes that were listed.
 func (b *builder) linkBetween(from, to string) (Link, error) {
-	for _, name := range []string{from, to} {
-		if _, known := b.index[name]; known {
+	var ends [2]int
+	for end, name := range [...]string{from, to} {
+		var known bool
+		if ends[end], known = b.index.Find(name); known {
 			continue
 		}
 		if len(b.Nodes) == 0 {
@@ -109,7 +111,7 @@ func (b *builder) linkBetween(from, to string) (Link, error) {
 		}
 		return Link{}, b.errorf("the link names node %q, which is not listed; %s", name, suggest.Hint(name, names))
 	}
-	return Link{From: b.index[from], To: b.index[to]}, nil
+	return Link{From: ends[0], To: ends[1]}, nil
 }
 
 // addLink adds a link, with a cost that may be fractional or nil.

@@ -86,6 +86,7 @@ c c
 	{"latencies.intra", "a b 4\nb c 1\nb a 4\nc b 2\n", []string{"a, to: b, delay: 4ms", "b, to: c, delay: 1ms"}, []string{":4: the two directions", "no bandwidth"}},
 	{"weights.intra", "a b 2.5\nb c 1\nb a 2.5\n", []string{"a, to: b, cost: 25", "b, to: c, cost: 10"}, []string{"multiplied by 10", "no delay", "no bandwidth"}},
 	{"exponents.txt", "router\na\nb\nlink\na b 1e6bps 1e3 1e1ms 2E+02\n", []string{"a, to: b, delay: 10ms, bandwidth: 1Mbps, queue: 200, cost: 1000"}, nil},
+	{"accents.conf", "[nodes]\na: position=x,y\nz\u00fc\n[links]\na:zu\u0308 delay=1ms bw=1\n", []string{"a, to: z\u00fc, delay: 1ms, bandwidth: 1Mbps"}, []string{`not numbers is ignored: "x,y"`}},
 	{"noted-weights", "a b 1e3 # first\n", []string{"a, to: b, cost: 1000"}, []string{"no delay", "no bandwidth"}},
 	{"whole", "a b 3\n", []string{"a, to: b, delay: 3ms"}, []string{"read as milliseconds", "no bandwidth"}},
 	{"fractions", "a b 0.00001\n", []string{"a, to: b, cost: 1"}, []string{"read as weights", "by 1000 and rounded", "no delay", "no bandwidth"}},

@@ -164,7 +164,7 @@ func (b *builder) readRocketfuelIntra(text string, opts Options) error {
 
 func (b *builder) intraEnds(l intraLink) (Link, error) {
 	for _, name := range []string{l.from, l.to} {
-		if _, known := b.index[name]; !known {
+		if _, known := b.index.Find(name); !known {
 			if err := b.addNode(name, nil); err != nil {
 				return Link{}, err
 			}
