@@ -10,8 +10,9 @@ description: How much sooner does a web site cross a slow link that compacts it?
 # takes under a third of the time. As links get faster, round trips take over and
 # the gain fades. The time that compacting takes is not simulated.
 #
-# The pages are made up. For real ones, add --set producers.0.files=FOLDER.
-duration: 1h
+# The pages are made up. For real ones, and time to fetch them, add
+# --set producers.0.files=FOLDER --set duration=1h.
+duration: 30s
 
 topology:
   nodes: [plain, compacted, server]
@@ -31,3 +32,4 @@ consumers:
 sweep:
   defaults.link.bandwidth: [128kbps, 512kbps, 2Mbps, 8Mbps, 32Mbps, 128Mbps]
   consumers.0.node: [plain, compacted]
+  duration: [5min]                        # long enough for the slowest link
