@@ -189,7 +189,8 @@ func TestProblemsAreNamed(t *testing.T) {
 		consumer + "events: [{at: 1s, withdraw: /pp}]": `test.yaml:7: cannot withdraw /pp: nothing serves exactly that prefix; did you mean "/p"?`,
 		consumer + "events: [{at: 1s, withdraw: {prefix: /p, node: b}}, {at: 2s, announce: {prefix: /p, node: a}}, {at: 3s, withdraw: {prefix: /p, node: a}}]": "warning: test.yaml:7: /p is withdrawn from nodes that do not serve it",
 
-		consumer + "events: [{at: 1s, announce: /q}]":            "test.yaml:7: /q has no producer",
+		consumer + "events: [{at: 1s, announce: /q}]": "test.yaml:7: /q has no producer",
+		"consumers: []": "warning: the scenario has no consumers",
 		"consumers: [{node: a, prefix: /p, fetch: all}]":         "test.yaml:6: fetch: all needs a producer of /p with files",
 		"consumers: [{node: a, prefix: /q, fetch: 1MB}]":         "test.yaml:6: nothing serves /q",
 		"consumers: [{node: [a, b], prefix: /pp, rate: 1}]":      `warning: test.yaml:6: nothing serves /pp, so its requests will get no route; did you mean "/p"?`,

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"math/rand/v2"
 	"slices"
 	"time"
@@ -41,6 +42,9 @@ type consumer struct {
 }
 
 func (s *simulation) addConsumers() error {
+	if len(s.scenario.Consumers) == 0 && s.explainer == nil {
+		s.warnf("the scenario has no consumers, so nothing is sent")
+	}
 	if err := s.checkLaws(); err != nil {
 		return err
 	}
@@ -61,7 +65,22 @@ func (s *simulation) addConsumers() error {
 		}
 		c.start()
 	}
-	return s.err
+	return cmp.Or(s.err, s.checkWindows())
+}
+
+// checkWindows foresees too many open requests where that is certain: fixed windows fill as they start.
+func (s *simulation) checkWindows() error {
+	opened := map[time.Duration]int{}
+	for _, c := range s.consumers {
+		if c.fetch == nil || c.stopped {
+			continue
+		}
+		opened[c.spec.Start] += min(c.spec.Fetch.Window, c.fetch.total, cmp.Or(c.spec.Count, c.fetch.total))
+		if opened[c.spec.Start] > maxOpenRequests {
+			return c.spec.Position.Errorf("the windows that start at %v hold more than the limit of %d requests open at once", c.spec.Start, maxOpenRequests)
+		}
+	}
+	return nil
 }
 
 func (s *simulation) addConsumer(spec *scenario.Consumer) *consumer {

@@ -21,6 +21,7 @@ func TestLimitsAreCountedBeforeAnythingIsBuilt(t *testing.T) {
 	for _, c := range []struct{ key, value, want string }{
 		{"producers.0.files", folder, "pass the limit of 4 GiB"},
 		{"consumers", fmt.Sprintf(strings.Repeat(consumer, 3), 0, 1, 2), "limit of 200000000 objects"},
+		{"consumers", strings.Repeat("\n- {node: all, prefix: /p, fetch: 10GB, window: 1e6}", 4), "limit of 10000000 requests"},
 	} {
 		sc := load(t, line, c.key, c.value)
 		var before, after runtime.MemStats

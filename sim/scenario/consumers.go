@@ -24,9 +24,6 @@ func (r *resolver) consumers() (err error) {
 		}
 	}
 	r.later(func() { r.Consumers = expand(entries, count, func(c *Consumer) *int { return &c.Node }) })
-	if count == 0 {
-		r.warnf(yamldoc.Position{File: r.doc.File}, "there are no consumers, so nothing is sent")
-	}
 	return nil
 }
 

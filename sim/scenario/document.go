@@ -11,7 +11,6 @@ import (
 // document is a scenario as typed. Its tags are the one definition of the keys: the loader and the
 // JSON Schema both come from them. A nil pointer is a key that was left out.
 type document struct {
-	yamldoc.Position
 	Description string         `key:"description" doc:"The question that the scenario answers, in one line."`
 	Seed        uint64         `key:"seed" doc:"Decides every random choice. Default 1."`
 	Duration    time.Duration  `key:"duration" above:"0" doc:"Consumers stop here; the run goes on until their Interests end. Default 10s."`
