@@ -32,7 +32,7 @@ subdomains, and a listed URL covers what lies under it on the same host.`,
 	cmd.Flags().StringVar(&dir, "lists", "", "`DIR` with a folder for each category")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		ctx := cmd.Context()
-		isRemote, err := server.chosen(dir, "--lists DIR")
+		isRemote, err := server.chosen(cmd, dir, "--lists DIR", "fib")
 		if err != nil {
 			return err
 		}

@@ -80,15 +80,6 @@ func (j codecJob) check(takes codecFlags) error {
 	return nil
 }
 
-// dashForStdout gives "-" for another name of standard output, where the line
-// that reports a written file would end up inside it.
-func dashForStdout(path string) string {
-	if isSameFile(path, "/dev/stdout") {
-		return "-"
-	}
-	return path
-}
-
 func (a *app) readDictionary(path string) (*namecodec.Dictionary, error) {
 	data, err := textfile.ReadAllRaw(path, namecodec.MaxDictionaryBytes, a.textOptions())
 	if err != nil {

@@ -37,3 +37,12 @@ func isSameFile(first, second string) bool {
 	b, errB := os.Stat(second)
 	return errA == nil && errB == nil && os.SameFile(a, b)
 }
+
+// dashForStdout gives "-" for another name of standard output, where the line
+// that reports a written file would end up inside it.
+func dashForStdout(path string) string {
+	if isSameFile(path, "/dev/stdout") {
+		return "-"
+	}
+	return path
+}

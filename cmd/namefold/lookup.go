@@ -44,7 +44,7 @@ they are a table that ` + "`remote load`" + ` has stored.`,
 			answers := answerer[lookupJSON]{jsonKey: "lookups", appendLine: find.appendLine, object: find.object}
 			return answers.each(ctx, a, inputPath(args), *list)
 		}
-		isRemote, err := server.chosen(routesPath, "--routes FILE")
+		isRemote, err := server.chosen(cmd, routesPath, "--routes FILE", "fib", "column")
 		if err != nil {
 			return err
 		}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/redis/go-redis/v9"
@@ -45,15 +46,20 @@ func addRemoteClientFlags(cmd *cobra.Command) *remoteFlags {
 }
 
 // chosen reports whether a command is to use a remote table and not the local
-// source that the given flag names.
-func (f *remoteFlags) chosen(local, localFlag string) (bool, error) {
+// source that localFlag names. It refuses the flags of the other kind of table.
+func (f *remoteFlags) chosen(cmd *cobra.Command, local, localFlag string, localOnly ...string) (bool, error) {
 	switch {
 	case local != "" && f.url != "":
 		return false, usageErrorf("give %s or --remote URL, not both", localFlag)
-	case local != "" && f.table != "":
-		return false, usageErrorf("--table names a remote table; give --remote URL in place of %s", localFlag)
 	case local == "" && f.address() == "":
 		return false, usageErrorf("%s is missing, or --remote URL", localFlag)
+	}
+	misplaced, hint := localOnly, "is for a local table; give "+localFlag
+	if local != "" {
+		misplaced, hint = []string{"table", "cache", "max-age"}, "is for a remote table; give --remote URL in place of "+localFlag
+	}
+	if at := slices.IndexFunc(misplaced, cmd.Flags().Changed); at >= 0 {
+		return false, usageErrorf("--%s %s", misplaced[at], hint)
 	}
 	return local == "", nil
 }
