@@ -64,6 +64,11 @@ func followPage(t *testing.T, shell, text string) (commands int) {
 	return commands
 }
 
+// anySpacing lets columns move, as they do when a slow machine prints a longer time.
+func anySpacing(text string) string {
+	return regexp.MustCompile(` +`).ReplaceAllString(regexp.QuoteMeta(text), " +")
+}
+
 func outputPattern(shown string) *regexp.Regexp {
 	pattern := `\A`
 	for line := range strings.Lines(shown) {
@@ -73,11 +78,11 @@ func outputPattern(shown string) *regexp.Regexp {
 		case measuredLine.MatchString(line):
 			words := figure.Split(line, -1)
 			for i, word := range words {
-				words[i] = regexp.MustCompile(` +`).ReplaceAllString(regexp.QuoteMeta(word), " +")
+				words[i] = anySpacing(word)
 			}
 			pattern += strings.Join(words, figure.String())
 		default:
-			pattern += regexp.QuoteMeta(line)
+			pattern += anySpacing(line)
 		}
 	}
 	return regexp.MustCompile(pattern + `\z`)

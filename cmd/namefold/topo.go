@@ -34,7 +34,7 @@ A scenario needs no conversion; it can name the file: topology: {file: testbed.c
   namefold topo Geant2012.graphml -o geant.yaml
   namefold topo latencies.intra --weights weights.intra -o -`,
 		Args: arguments("FILE"),
-		RunE: func(_ *cobra.Command, args []string) error { return a.topo(args[0], output, opts) },
+		RunE: func(_ *cobra.Command, args []string) error { return a.topo(args[0], dashForStdout(output), opts) },
 	}
 	cmd.Flags().StringVarP(&output, "output", "o", "", "write the topology to this YAML `FILE`; - prints it")
 	cmd.Flags().StringVar(&opts.Weights, "weights", "", "with a Rocketfuel latencies.intra: take link costs from this weights `FILE`")

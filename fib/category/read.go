@@ -47,7 +47,7 @@ func Read(ctx context.Context, dir string, opts Options) (*Lists, error) {
 	if len(files) == 0 {
 		return nil, fmt.Errorf("%s: has no CATEGORY/domains or CATEGORY/urls file; give the folder that holds the categories' folders", dir)
 	}
-	var lines fib.Entries
+	var lines namelist.Distinct
 	for i, file := range files {
 		if opts.Progress != nil {
 			opts.Progress(i, len(files))
@@ -60,11 +60,11 @@ func Read(ctx context.Context, dir string, opts Options) (*Lists, error) {
 		opts.Warn(dir + " has only empty lists")
 	}
 	lines.Compact()
-	return inherit(&lines, files), nil
+	return inherit(&lines.Entries, files), nil
 }
 
-func (f listFile) addLines(ctx context.Context, lines *fib.Entries, number uint16, opts Options) error {
-	list := namelist.Options{Options: textfile.Options{Warn: opts.Warn}, SkipInvalid: opts.SkipInvalid}
+func (f listFile) addLines(ctx context.Context, lines *namelist.Distinct, number uint16, opts Options) error {
+	list := namelist.Options{Options: textfile.Options{Warn: opts.Warn}, SkipInvalid: opts.SkipInvalid, Held: true}
 	var key ndn.Name
 	return namelist.Each(ctx, f.path, list, func(record namelist.Record) error {
 		host, segments := record.Wire[:record.HostLength], record.Wire[record.HostLength:]
@@ -80,7 +80,7 @@ func (f listFile) addLines(ctx context.Context, lines *fib.Entries, number uint1
 			return nil
 		}
 		key = binary.BigEndian.AppendUint16(append(key, 0), number)
-		lines.Add(key, 0)
+		lines.Collect(key)
 		return nil
 	})
 }

@@ -18,9 +18,9 @@ const (
 	MaxHeldBytes = 8 << 30
 )
 
-// distinct collects keys in memory that follows the number of different ones,
+// Distinct collects keys in memory that follows the number of different ones,
 // since a log repeats its names many times.
-type distinct struct {
+type Distinct struct {
 	fib.Entries
 	kept int // by the last compaction
 }
@@ -28,7 +28,8 @@ type distinct struct {
 // minCompacted keeps ordinary lists to a single sort.
 const minCompacted = 1 << 21
 
-func (d *distinct) add(key ndn.Name) {
+// Collect adds a key, and now and then drops the repeats.
+func (d *Distinct) Collect(key ndn.Name) {
 	if d.Add(key, 0); d.Len() >= max(minCompacted, 4*d.kept) {
 		d.Compact()
 		d.kept = d.Len()
@@ -38,18 +39,13 @@ func (d *distinct) add(key ndn.Name) {
 // ReadNames returns the distinct prefixes of a list, sorted, each with the value
 // 0. It ignores next hops, and refuses a list without any name.
 func ReadNames(ctx context.Context, path string, opts Options) (*fib.Entries, error) {
-	text, err := textfile.Open(path, opts.Options)
-	if err != nil {
-		return nil, err
-	}
-	defer text.Close()
-	text.Limit(MaxHeldBytes)
-	var entries distinct
-	r := &reader{text: text, opts: opts, use: func(record Record) error {
-		entries.add(record.Wire)
+	var entries Distinct
+	opts.Held = true
+	err := Each(ctx, path, opts, func(record Record) error {
+		entries.Collect(record.Wire)
 		return nil
-	}}
-	if err := r.read(ctx); err != nil {
+	})
+	if err != nil {
 		return nil, err
 	}
 	if entries.Len() == 0 {
@@ -82,9 +78,9 @@ const (
 func ReadRoutes(ctx context.Context, text *textfile.Reader, opts Options) (*Routes, error) {
 	routes := &Routes{Entries: new(fib.Entries), Sets: new(fib.HopSets)}
 	faces := map[string]uint32{"": noFace}
-	var lines distinct
+	var lines Distinct
 	var key ndn.Name
-	text.Limit(MaxHeldBytes)
+	opts.Held = true
 	r := &reader{text: text, opts: opts, wantNextHops: true}
 	r.use = func(record Record) error {
 		face, known := faces[string(record.NextHop)]
@@ -98,7 +94,7 @@ func ReadRoutes(ctx context.Context, text *textfile.Reader, opts Options) (*Rout
 		}
 		key = append(append(key[:0], record.Wire...), 0)
 		key = binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(key, face), record.Cost)
-		lines.add(key)
+		lines.Collect(key)
 		return nil
 	}
 	if err := r.read(ctx); err != nil {

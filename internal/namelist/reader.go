@@ -32,6 +32,8 @@ type Options struct {
 	// StopEarly fails at the first bad line, for input that may never end.
 	// Otherwise the rest is read too, so that the error can list its bad lines.
 	StopEarly bool
+	// Held says that the names are kept in memory, so that MaxHeldBytes applies.
+	Held bool
 }
 
 func (o Options) columnFlag() string { return cmp.Or(o.ColumnFlag, "--column") }
@@ -85,6 +87,9 @@ type reader struct {
 }
 
 func (r *reader) read(ctx context.Context) error {
+	if r.opts.Held {
+		r.text.Limit(MaxHeldBytes)
+	}
 	if err := r.detectForm(); err != nil {
 		return errors.Join(r.text.Err(), err)
 	}

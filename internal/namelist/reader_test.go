@@ -175,10 +175,10 @@ func TestANameListRefusesProseAndEmptiness(t *testing.T) {
 }
 
 func TestRepeatsAreDroppedAsTheyCome(t *testing.T) {
-	var keys distinct
+	var keys Distinct
 	names := []ndn.Name{{8, 1, 'b'}, {8, 1, 'a'}}
 	for i := range minCompacted + 10 {
-		keys.add(names[i%2])
+		keys.Collect(names[i%2])
 	}
 	if keys.Len() != 2+10 {
 		t.Errorf("holds %d entries", keys.Len())
