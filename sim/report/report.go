@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/namefold/namefold/internal/page"
+	"github.com/namefold/namefold/internal/yamldoc"
 	"github.com/namefold/namefold/sim"
 	"github.com/namefold/namefold/sim/scenario"
 )
@@ -59,7 +60,7 @@ func Run(ctx context.Context, sc *scenario.Scenario, opts sim.Options, out Optio
 	if result == nil {
 		return nil, runErr
 	}
-	if err := r.finish(result); err != nil {
+	if err := r.finish(result, opts.Warn); err != nil {
 		return result, err
 	}
 	return result, runErr
@@ -154,7 +155,7 @@ func (r *recording) request(request *sim.Request) error {
 	return nil
 }
 
-func (r *recording) finish(result *sim.Result) error {
+func (r *recording) finish(result *sim.Result, warn func(string)) error {
 	if r.waiting {
 		if err := r.closeInterval(); err != nil {
 			return err
@@ -164,14 +165,12 @@ func (r *recording) finish(result *sim.Result) error {
 		return err
 	}
 	// Write errors are kept by each file, and come from commit.
-	resolved := r.dir.create(resolvedFile)
-	fmt.Fprintf(resolved, "# Resolved by namefold %s. To repeat the run: namefold sim %s\n", r.out.Version, resolvedFile)
+	var notice string
 	if result.Partial {
-		notice := partialNotice(r.sc, result)
-		fmt.Fprintf(resolved, "# %s\n", notice)
+		notice = partialNotice(r.sc, result)
 		fmt.Fprintln(r.dir.create(partialFile), notice)
 	}
-	fmt.Fprintf(resolved, "%s", r.sc.YAML())
+	fmt.Fprintf(r.dir.create(resolvedFile), "%s", r.resolvedScenario(notice, warn))
 	html, err := r.page(result)
 	if err == nil {
 		err = html.Write(r.dir.create(PageFile))
@@ -191,4 +190,22 @@ func (r *recording) finish(result *sim.Result) error {
 func partialNotice(sc *scenario.Scenario, result *sim.Result) string {
 	return fmt.Sprintf("Partial results: the run was interrupted after %s of %s simulated seconds. Requests still open are not counted.",
 		page.Number(result.Seconds), page.Number(sc.Duration.Seconds()))
+}
+
+// resolvedScenario promises to repeat the run only if the file can be read back.
+func (r *recording) resolvedScenario(notice string, warn func(string)) []byte {
+	body := r.sc.YAML()
+	if notice != "" {
+		body = fmt.Appendf(nil, "# %s\n%s", notice, body)
+	}
+	withAdvice := func(advice string) []byte {
+		return fmt.Appendf(nil, "# Resolved by namefold %s. %s\n%s", r.out.Version, advice, body)
+	}
+	text := withAdvice("To repeat the run: namefold sim " + resolvedFile)
+	if err := yamldoc.CheckSize(text); err != nil {
+		advice := fmt.Sprintf("%s is %v, so keep the scenario itself to repeat the run", resolvedFile, err)
+		warn(advice)
+		return withAdvice(advice + ".")
+	}
+	return text
 }

@@ -335,3 +335,14 @@ func TestLongRunKeepsFlatMemory(t *testing.T) {
 		}
 	}
 }
+
+func TestAResolvedScenarioThatIsTooLargeToRepeatSaysSo(t *testing.T) {
+	// 1,089 producers with 8 kB each pass the 8 MiB of a YAML file.
+	large := "duration: 1ms\ntopology: {generate: {kind: grid, size: 33}}\nproducers: [{node: all, payload: 1, prefix: /" + strings.Repeat("p", 8000) + "}]"
+	var warnings string
+	dir, _ := run(t, large, sim.Options{Warn: func(message string) { warnings += message }}, Options{})
+	heading, _, _ := strings.Cut(read(t, dir, resolvedFile), "\n")
+	if want := "keep the scenario itself"; !strings.Contains(warnings, want) || !strings.Contains(heading, want) {
+		t.Errorf("warned %.200q, under the heading %q", warnings, heading)
+	}
+}
