@@ -19,14 +19,14 @@ func newCodecCommand(a *app) *cobra.Command {
 		Use:   "codec",
 		Short: "Measure, train and use the name codec on the lines of any file",
 		Long: `The codec compresses each line on its own, with a dictionary trained on lines
-like it. A line is the bytes between line feeds, in any encoding.`,
+like it. stats and train read text however it was saved; pack keeps every byte.`,
 	}
 	cmd.AddCommand(newCodecStatsCommand(a), newCodecTrainCommand(a), newCodecPackCommand(a), newCodecUnpackCommand(a))
 	return cmd
 }
 
 func newCodecStatsCommand(a *app) *cobra.Command {
-	return newCodecSubcommand(a, a.codecStats, trainingFlags|dictionaryFlag, &cobra.Command{
+	return newCodecSubcommand(a, a.codecStats, trainingFlags|dictionaryFlag|rawFlag, &cobra.Command{
 		Use:   "stats FILE",
 		Short: "Measure the compression ratio and speed on a file's lines",
 		Long: `Trains a dictionary, codes each line on its own and checks that it decodes.
@@ -39,7 +39,7 @@ bytes. Speeds are on one core, on shuffled lines. FILE may be gzip or zstd.`,
 }
 
 func newCodecTrainCommand(a *app) *cobra.Command {
-	return newCodecSubcommand(a, a.codecTrain, trainingFlags|outputFlag, &cobra.Command{
+	return newCodecSubcommand(a, a.codecTrain, trainingFlags|outputFlag|rawFlag, &cobra.Command{
 		Use:   "train FILE -o DICT",
 		Short: "Train a dictionary on a file's lines",
 		Long:  `Reads FILE once, in bounded memory, and saves a dictionary. FILE may be gzip or zstd.`,
@@ -71,12 +71,13 @@ func newCodecUnpackCommand(a *app) *cobra.Command {
 }
 
 func (a *app) codecStats(job codecJob) error {
-	text, err := textfile.ReadAllRaw(job.input, linepack.MaxMeasuredBytes, a.textOptions())
-	if err != nil {
-		return err
+	read := textfile.ReadAllTidy
+	if job.raw {
+		read = textfile.ReadAllRaw
 	}
-	if err := a.checkCodecInput(job.input, text); err != nil {
-		return err
+	text, err := read(job.input, linepack.MaxMeasuredBytes, a.textOptions())
+	if err != nil {
+		return suggestRaw(err)
 	}
 	a.bar.Update("measuring", 0, 0)
 	stats, err := linepack.Measure(text, job.dictionary, job.training)
@@ -90,15 +91,11 @@ func (a *app) codecStats(job codecJob) error {
 	return nil
 }
 
-func (a *app) checkCodecInput(path string, start []byte) error {
-	warning, err := linepack.CheckStart(start)
-	if err != nil {
-		return fmt.Errorf("%s: %w", textfile.DisplayName(path), err)
+func suggestRaw(err error) error {
+	if _, ok := errors.AsType[*textfile.LineError](err); ok {
+		return fmt.Errorf("%w; --raw takes any bytes", err)
 	}
-	if warning != "" {
-		a.warn(textfile.DisplayName(path) + ": " + warning)
-	}
-	return nil
+	return err
 }
 
 func (a *app) printCodecStats(stats linepack.Stats, trained bool) {
@@ -121,23 +118,21 @@ func (a *app) printCodecStats(stats linepack.Stats, trained bool) {
 }
 
 func (a *app) codecTrain(job codecJob) error {
-	in, err := textfile.OpenRaw(job.input, a.textOptions())
+	in, err := a.openTrainingText(job)
 	if err != nil {
 		return err
 	}
 	defer in.Close()
-	text := bufio.NewReaderSize(in, linepack.StartBytes)
-	start, err := text.Peek(linepack.StartBytes)
-	if err == nil || errors.Is(err, io.EOF) {
-		err = a.checkCodecInput(job.input, start)
-	}
-	if err != nil {
-		return err
+	text := bufio.NewReader(in)
+	if _, err := text.Peek(1); errors.Is(err, io.EOF) {
+		return fmt.Errorf("%s: %w", textfile.DisplayName(job.input), linepack.ErrEmpty)
+	} else if err != nil {
+		return suggestRaw(err)
 	}
 	var d *namecodec.Dictionary
 	size, err := a.writeOutput(job.output, func(out io.Writer) error {
 		if d, err = linepack.Train(text, job.training); err != nil {
-			return err
+			return suggestRaw(err)
 		}
 		data, err := d.MarshalBinary()
 		if err == nil {
@@ -158,6 +153,13 @@ func (a *app) codecTrain(job codecJob) error {
 	}
 	a.printf("Wrote %s (%s): dictionary %s, with %s anchors.\n", job.output, formatBytes(size), id, formatCount(d.Anchors()))
 	return nil
+}
+
+func (a *app) openTrainingText(job codecJob) (io.ReadCloser, error) {
+	if job.raw {
+		return textfile.OpenRaw(job.input, a.textOptions())
+	}
+	return textfile.OpenTidy(job.input, a.textOptions())
 }
 
 func (a *app) codecPack(job codecJob) error {

@@ -15,6 +15,7 @@ type codecJob struct {
 	dictionaryPath string
 	dictionary     *namecodec.Dictionary
 	training       namecodec.Options
+	raw            bool
 }
 
 type codecFlags int
@@ -23,6 +24,7 @@ const (
 	trainingFlags codecFlags = 1 << iota
 	dictionaryFlag
 	outputFlag
+	rawFlag
 )
 
 func newCodecSubcommand(a *app, run func(codecJob) error, takes codecFlags, cmd *cobra.Command) *cobra.Command {
@@ -34,6 +36,9 @@ func newCodecSubcommand(a *app, run func(codecJob) error, takes codecFlags, cmd 
 	}
 	if takes&dictionaryFlag != 0 {
 		flags.StringVarP(&job.dictionaryPath, "dictionary", "d", "", "use the dictionary `DICT`, from codec train")
+	}
+	if takes&rawFlag != 0 {
+		flags.BoolVar(&job.raw, "raw", false, "take the bytes between line feeds as they are, as pack does")
 	}
 	if takes&trainingFlags != 0 {
 		t, h := &job.training, &job.training.HeavyHitters

@@ -180,17 +180,6 @@ func TestReadErrorIsNotAnEnd(t *testing.T) {
 	}
 }
 
-func TestOnlyOtherKindsOfLineGetAWarning(t *testing.T) {
-	for text, want := range map[string]string{
-		"\xff\xfea\x00\n\x00": "UTF-16", "\xfe\xff\x00a": "UTF-16", "a\rb\rc": "carriage returns",
-		"a\r\nb\r\n": "", "a": "", "\xef\xbb\xbfa\n": "",
-	} {
-		if got, err := CheckStart([]byte(text)); err != nil || !strings.Contains(got, want) || (got == "") != (want == "") {
-			t.Errorf("%q: %q, %v", text, got, err)
-		}
-	}
-}
-
 func TestRatioCountsCodeAndTables(t *testing.T) {
 	text := hosts(5000)
 	d := train(t, text)

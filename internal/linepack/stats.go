@@ -2,6 +2,7 @@ package linepack
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"time"
@@ -19,6 +20,9 @@ const (
 	timedBytes  = 4 << 20
 	timedRounds = 5
 )
+
+// ErrEmpty says that there is nothing to measure or train on.
+var ErrEmpty = errors.New("it is empty: there are no lines to work on")
 
 // Stats describe the codec on one file.
 type Stats struct {
@@ -47,7 +51,7 @@ type Encoder struct {
 // is nil, it trains a dictionary first.
 func Measure(text []byte, d *namecodec.Dictionary, opts namecodec.Options) (Stats, error) {
 	if len(text) == 0 {
-		return Stats{}, errEmpty
+		return Stats{}, ErrEmpty
 	}
 	stats := Stats{FileBytes: len(text), Lines: bytes.Count(text[:len(text)-1], []byte{'\n'}) + 1}
 	if d == nil {
