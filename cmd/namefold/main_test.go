@@ -8,8 +8,10 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"os/signal"
 	"path/filepath"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 )
@@ -40,5 +42,35 @@ func TestAWaitingCommandAnswersAtOnceAndEndsOnInterrupt(t *testing.T) {
 	}
 	if err := cmd.Wait(); cmd.ProcessState.ExitCode() != exitFailed || stderr.String() != "namefold: interrupted\n" {
 		t.Errorf("ended with %v and %q", err, &stderr)
+	}
+}
+
+func TestAHangUpLeavesNoFileAndSparesACommandUnderNohup(t *testing.T) {
+	for script, want := range map[string]int{"": 0, "trap '' HUP;": 1} {
+		if script == "" && signal.Ignored(syscall.SIGHUP) {
+			continue // the tests themselves run under nohup
+		}
+		ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+		defer cancel()
+		cmd := exec.CommandContext(ctx, "sh", "-c", script+"exec namefold codec pack - -o packed")
+		cmd.Dir = t.TempDir()
+		files := func() []os.DirEntry { entries, _ := os.ReadDir(cmd.Dir); return entries }
+		text, _ := cmd.StdinPipe()
+		if err := cmd.Start(); err != nil {
+			t.Fatal(err)
+		}
+		for len(files()) == 0 && ctx.Err() == nil {
+			time.Sleep(10 * time.Millisecond)
+		}
+		if err := cmd.Process.Signal(syscall.SIGHUP); err != nil {
+			t.Error(err)
+		}
+		if want == 1 {
+			time.Sleep(time.Second) // longer than a stop may take
+			_ = text.Close()
+		}
+		if err := cmd.Wait(); len(files()) != want || (err == nil) != (want == 1) {
+			t.Errorf("after %q: ended with %v and left %v", script, err, files())
+		}
 	}
 }

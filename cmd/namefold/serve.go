@@ -141,6 +141,7 @@ func parseRoute(text string) (daemon.Route, error) {
 func (a *app) serve(ctx context.Context, f *serveFlags) error {
 	// Before the routes are read: an early SIGHUP would otherwise end the process.
 	hangups := make(chan os.Signal, 1)
+	signal.Ignore(syscall.SIGHUP) // takes it from cancelOnSignal
 	signal.Notify(hangups, syscall.SIGHUP)
 	defer signal.Stop(hangups)
 	signal.Ignore(syscall.SIGPIPE) // forwarding outlives the reader of the log or the capture

@@ -15,13 +15,16 @@ import (
 // signals its child and then the child's group.
 const echoTime = 100 * time.Millisecond
 
-// cancelOnSignal returns a context that SIGINT or SIGTERM cancels. A command
-// that has not returned after its stop time, or by a second signal, is ended
-// without leaving a half-written file.
+// cancelOnSignal returns a context that SIGINT, SIGTERM or SIGHUP cancels. A
+// command that has not returned after its stop time, or by a second signal, is
+// ended without leaving a half-written file.
 func (a *app) cancelOnSignal() context.Context {
 	ctx, cancel := context.WithCancel(context.Background())
 	signals := make(chan os.Signal, 2)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	if !signal.Ignored(syscall.SIGHUP) { // as under nohup, which Notify would undo
+		signal.Notify(signals, syscall.SIGHUP)
+	}
 	go func() {
 		<-signals
 		cancel()

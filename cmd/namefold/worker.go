@@ -37,7 +37,7 @@ versions of namefold. Ctrl-C hands its runs back to the queue.`,
 		Args: arguments(),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if child {
-				signal.Ignore(os.Interrupt, syscall.SIGTERM) // the parent gets them too, and decides
+				signal.Ignore(os.Interrupt, syscall.SIGTERM, syscall.SIGHUP) // the parent gets them too, and decides
 				return sweep.ServeTasks(a.stdin, os.Stdout, sweep.InProcess(sim.Options{}))
 			}
 			readAccessEnvironment(cmd)
