@@ -173,8 +173,16 @@ func (c *inputCache) download(ctx context.Context, id, name string, bytes int64,
 	if err != nil {
 		return err
 	}
-	defer object.Close()
-	return read(object)
+	// Neither ctx nor Close ends a read that waits for a chunk, so it is left to its deadline.
+	r, w := io.Pipe()
+	defer r.Close()
+	go func() {
+		defer object.Close()
+		_, err := io.Copy(w, object)
+		w.CloseWithError(err)
+	}()
+	defer context.AfterFunc(ctx, func() { w.CloseWithError(ctx.Err()) })()
+	return read(r)
 }
 
 // withWrittenNames has a record's messages speak of the user's files, not of a worker's copies.
