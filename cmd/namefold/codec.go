@@ -77,7 +77,7 @@ func (a *app) codecStats(job codecJob) error {
 	}
 	text, err := read(job.input, linepack.MaxMeasuredBytes, a.textOptions())
 	if err != nil {
-		return suggestRaw(err)
+		return err
 	}
 	a.bar.Update("measuring", 0, 0)
 	stats, err := linepack.Measure(text, job.dictionary, job.training)
@@ -89,13 +89,6 @@ func (a *app) codecStats(job codecJob) error {
 	}
 	a.printCodecStats(stats, job.dictionary == nil)
 	return nil
-}
-
-func suggestRaw(err error) error {
-	if _, ok := errors.AsType[*textfile.LineError](err); ok {
-		return fmt.Errorf("%w; --raw takes any bytes", err)
-	}
-	return err
 }
 
 func (a *app) printCodecStats(stats linepack.Stats, trained bool) {
@@ -127,12 +120,12 @@ func (a *app) codecTrain(job codecJob) error {
 	if _, err := text.Peek(1); errors.Is(err, io.EOF) {
 		return fmt.Errorf("%s: %w", textfile.DisplayName(job.input), linepack.ErrEmpty)
 	} else if err != nil {
-		return suggestRaw(err)
+		return err
 	}
 	var d *namecodec.Dictionary
 	size, err := a.writeOutput(job.output, func(out io.Writer) error {
 		if d, err = linepack.Train(text, job.training); err != nil {
-			return suggestRaw(err)
+			return err
 		}
 		data, err := d.MarshalBinary()
 		if err == nil {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -61,9 +62,17 @@ func newCodecSubcommand(a *app, run func(codecJob) error, takes codecFlags, cmd 
 				return err
 			}
 		}
-		return run(job)
+		return suggestRaw(run(job))
 	}
 	return cmd
+}
+
+// suggestRaw adds the way out to a fault in a line of text. Only the commands that have --raw read text.
+func suggestRaw(err error) error {
+	if _, ok := errors.AsType[*textfile.LineError](err); ok {
+		return fmt.Errorf("%w; --raw takes any bytes", err)
+	}
+	return err
 }
 
 func (j codecJob) check(takes codecFlags) error {

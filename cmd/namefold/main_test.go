@@ -46,8 +46,11 @@ func TestAWaitingCommandAnswersAtOnceAndEndsOnInterrupt(t *testing.T) {
 }
 
 func TestAHangUpLeavesNoFileAndSparesACommandUnderNohup(t *testing.T) {
-	for script, want := range map[string]int{"": 0, "trap '' HUP;": 1} {
-		if script == "" && signal.Ignored(syscall.SIGHUP) {
+	for _, nohup := range []bool{false, true} {
+		script, wantFiles := "", 0
+		if nohup {
+			script, wantFiles = "trap '' HUP;", 1
+		} else if signal.Ignored(syscall.SIGHUP) {
 			continue // the tests themselves run under nohup
 		}
 		ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
@@ -65,11 +68,11 @@ func TestAHangUpLeavesNoFileAndSparesACommandUnderNohup(t *testing.T) {
 		if err := cmd.Process.Signal(syscall.SIGHUP); err != nil {
 			t.Error(err)
 		}
-		if want == 1 {
+		if nohup {
 			time.Sleep(time.Second) // longer than a stop may take
 			_ = text.Close()
 		}
-		if err := cmd.Wait(); len(files()) != want || (err == nil) != (want == 1) {
+		if err := cmd.Wait(); len(files()) != wantFiles || (err == nil) != nohup {
 			t.Errorf("after %q: ended with %v and left %v", script, err, files())
 		}
 	}
