@@ -17,7 +17,7 @@ import (
 )
 
 // Config is the settings of a Daemon, as its YAML file has them. Start from
-// [DefaultConfig] or [LoadConfig]; docs/forwarder.md describes each key.
+// [DefaultConfig] or [LoadConfig]; docs/serve.md describes each key.
 type Config struct {
 	// Listen holds face URIs. If it is nil, the daemon listens on loopback, and
 	// on NFD's socket if it can.

@@ -77,7 +77,7 @@ func TestNewRefuses(t *testing.T) {
 }
 
 func TestTheManualShowsTheDefaults(t *testing.T) {
-	page, err := os.ReadFile("../docs/forwarder.md")
+	page, err := os.ReadFile("../docs/serve.md")
 	check(t, err)
 	_, example, _ := strings.Cut(string(page), "```yaml\n")
 	example, _, _ = strings.Cut(example, "```")

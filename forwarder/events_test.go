@@ -46,7 +46,7 @@ func TestObserverSeesEveryStep(t *testing.T) {
 }
 
 func TestManualNamesEveryReasonAndPolicy(t *testing.T) {
-	manual := string(built(os.ReadFile("../docs/forwarding.md")))
+	manual := string(built(os.ReadFile("../docs/pipelines.md")))
 	names := append(append(StrategyNames(), EvictionNames()...), PlacementNames()...)
 	for reason := range NumDropReasons {
 		names = append(names, reason.String())
