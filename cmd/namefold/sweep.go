@@ -4,17 +4,15 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
-	"runtime"
-	"slices"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/namefold/namefold/internal/namelist"
-	"github.com/namefold/namefold/internal/sweep"
-	"github.com/namefold/namefold/internal/sweep/queue"
+	"github.com/namefold/namefold/sim"
 	"github.com/namefold/namefold/sim/scenario"
+	"github.com/namefold/namefold/sim/sweep/dispatch"
 	"github.com/namefold/namefold/topologies"
 )
 
@@ -24,7 +22,7 @@ type sweepFlags struct {
 	set               []string
 	jobs              int
 	merge             bool
-	coordinator       queue.Coordinator
+	queue             dispatch.Queue
 }
 
 func newSweepCommand(a *app) *cobra.Command {
@@ -49,10 +47,10 @@ folder whose scenario or inputs were different.`,
 			}
 			a.allowStopTime(20 * time.Second)
 			if f.merge {
-				results, err := sweep.Merge(cmd.Context(), f.out, args, a.warn)
+				results, err := dispatch.Merge(cmd.Context(), f.out, args, a.warn)
 				return a.printSweep(results, f.out, err)
 			}
-			return a.sweep(cmd, args[0], f)
+			return a.sweep(cmd.Context(), args[0], f)
 		},
 	}
 	f.list = a.addListFlags(cmd)
@@ -63,9 +61,9 @@ folder whose scenario or inputs were different.`,
 	flags.BoolVar(&f.merge, "merge", false, "run nothing, but merge the sweep folders given in place of SCENARIO")
 	flags.StringVar(&f.names, "names", "", "take the prefixes of routes from this name list `FILE`")
 	flags.StringArrayVar(&f.set, "set", nil, "change a scenario `KEY=VALUE`, such as duration=60s; may be repeated")
-	flags.StringVar(&f.coordinator.Serve, "serve-nats", "", "embed a NATS server for the workers on `HOST:PORT`; beyond loopback it needs a token")
-	flags.DurationVar(&f.coordinator.Lease, "lease", queue.DefaultLease, "with NATS: give a run to another worker after this `TIME` of silence")
-	addAccessFlags(cmd, &f.coordinator.Access, "hand the runs to workers through the NATS server at `URL`")
+	flags.StringVar(&f.queue.Serve, "serve-nats", "", "embed a NATS server for the workers on `HOST:PORT`; beyond loopback it needs a token")
+	flags.DurationVar(&f.queue.Lease, "lease", dispatch.DefaultLease, "with NATS: give a run to another worker after this `TIME` of silence")
+	addAccessFlags(cmd, &f.queue.Access, "hand the runs to workers through the NATS server at `URL`")
 	for _, other := range []string{"nats", "serve-nats", "shard", "set", "names", "jobs"} {
 		cmd.MarkFlagsMutuallyExclusive("merge", other)
 	}
@@ -73,10 +71,9 @@ folder whose scenario or inputs were different.`,
 	return cmd
 }
 
-func (f *sweepFlags) usesNATS() bool { return f.coordinator.Access.URL+f.coordinator.Serve != "" }
+func (f *sweepFlags) usesNATS() bool { return f.queue.Access.URL+f.queue.Serve != "" }
 
-func (f *sweepFlags) check(cmd *cobra.Command, args []string) (err error) {
-	c := &f.coordinator
+func (f *sweepFlags) check(cmd *cobra.Command, args []string) error {
 	for _, name := range []string{"nats", "serve-nats", "shard", "names"} {
 		if flag := cmd.Flag(name); flag.Changed && flag.Value.String() == "" {
 			return fmt.Errorf("--%s is empty", name)
@@ -93,62 +90,44 @@ func (f *sweepFlags) check(cmd *cobra.Command, args []string) (err error) {
 		return usageErrorf("--jobs cannot be negative")
 	case cmd.Flags().Changed("lease") && !f.usesNATS():
 		return usageErrorf("--lease goes with --nats or --serve-nats")
-	case f.shard != "":
-		if c.Shard, err = sweep.ParseShard(f.shard); err != nil {
-			return err
-		}
 	}
-	c.Folder = f.out
 	readAccessEnvironment(cmd)
-	return c.Check()
+	return f.options().Check()
 }
 
-func (a *app) plan(ctx context.Context, path string, f sweepFlags) (*sweep.Plan, error) {
-	study := sweep.Study{Version: sweepVersion(), Names: f.names, Column: f.list.Column, SkipInvalid: f.list.SkipInvalid}
+func (f *sweepFlags) options() dispatch.Options {
+	opts := dispatch.Options{Dir: f.out, Shard: f.shard, Parallel: f.jobs, Names: f.names}
+	if f.usesNATS() {
+		opts.Queue = &f.queue
+	}
+	return opts
+}
+
+func (a *app) sweep(ctx context.Context, path string, f sweepFlags) error {
+	f.queue.Log = a.note
+	opts := f.options()
+	opts.Program = thisProgram()
+	opts.Sim = sim.Options{Column: f.list.Column, SkipInvalid: f.list.SkipInvalid, Warn: a.warn, Progress: a.bar.Update}
 	for _, text := range f.set {
 		key, value, ok := strings.Cut(text, "=")
 		if !ok {
-			return nil, usageErrorf("--set takes KEY=VALUE, such as duration=60s, not %q", text)
+			return usageErrorf("--set takes KEY=VALUE, such as duration=60s, not %q", text)
 		}
-		study.Settings = append(study.Settings, sweep.Setting{Key: key, Value: value})
+		opts.Overrides = append(opts.Overrides, scenario.Override{Key: key, Value: value})
 	}
 	source, err := scenario.ReadOrExample(path, a.stdin, topologies.Files)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	for _, warning := range source.Warnings {
 		a.warn(warning)
 	}
-	study.Path, study.Scenario = source.Path, string(source.Text)
-	a.stage("checking")(0, 0)
-	return sweep.NewPlan(ctx, study)
-}
-
-func (a *app) sweep(cmd *cobra.Command, path string, f sweepFlags) error {
-	plan, err := a.plan(cmd.Context(), path, f)
-	if err != nil {
-		return err
-	}
-	pool := newRunPool()
-	defer pool.Close()
-	opts := sweep.Options{Folder: f.out, Shard: f.coordinator.Shard, Warn: a.warn, Progress: a.stage("runs")}
-	switch {
-	case f.usesNATS():
-		if f.coordinator.Log = a.note; f.jobs > 0 {
-			f.coordinator.Helper = &queue.Worker{Version: plan.Study().Version, Run: pool.Run, Parallel: f.jobs}
-		}
-		opts.Execute = f.coordinator.Execute
-	case f.jobs > 0:
-		opts.Execute = sweep.Local(pool.Run, f.jobs)
-	default:
-		opts.Execute = sweep.Local(pool.Run, runtime.GOMAXPROCS(0))
-	}
-	results, err := sweep.Run(cmd.Context(), plan, opts)
+	results, err := dispatch.Run(ctx, source, opts)
 	return a.printSweep(results, f.out, err)
 }
 
 // printSweep prints what there is, and returns err or else the failed runs.
-func (a *app) printSweep(r *sweep.Results, folder string, err error) error {
+func (a *app) printSweep(r *dispatch.Results, folder string, err error) error {
 	const maxRows, figures = 40, 4
 	if r == nil {
 		return err
@@ -170,7 +149,7 @@ func (a *app) printSweep(r *sweep.Results, folder string, err error) error {
 		a.printf("\n")
 	}
 	a.printf("%s of %s runs done, %s of them now.", formatCount(r.Done), formatCount(r.Runs), formatCount(r.New))
-	if slices.ContainsFunc(r.Groups, func(g sweep.Group) bool { return g.Runs > 1 }) {
+	if r.HasIntervals() {
 		a.printf(" ± is the 95%% confidence interval over seeds.")
 	}
 	a.printf("\n")

@@ -2,11 +2,14 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
+	"log"
+	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -18,17 +21,26 @@ import (
 	"testing"
 	"time"
 
-	"github.com/namefold/namefold/internal/sweep/queue"
+	"github.com/nats-io/nats-server/v2/server"
 )
 
 // serveNATSForTests is the program "nats-server ADDRESS STORE". It ends with its standard input.
 func serveNATSForTests() {
-	server, err := queue.Serve(os.Args[1], os.Args[2], queue.Access{}, nil)
+	at, err := net.ResolveTCPAddr("tcp", os.Args[1])
 	if err != nil {
-		fmt.Fprintln(os.Stderr, err)
-		os.Exit(1)
+		log.Fatal(err)
 	}
-	fmt.Println("serving", server.URL())
+	nats, err := server.NewServer(&server.Options{
+		Host: at.IP.String(), Port: cmp.Or(at.Port, server.RANDOM_PORT), JetStream: true, StoreDir: os.Args[2], NoSigs: true,
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	nats.Start()
+	if !nats.ReadyForConnections(time.Minute) {
+		log.Fatal("the NATS server did not start")
+	}
+	fmt.Println("serving", nats.ClientURL())
 	_, _ = io.Copy(io.Discard, os.Stdin)
 }
 

@@ -10,22 +10,20 @@ import (
 	"os"
 	"os/exec"
 	"os/signal"
-	"runtime"
 	"strings"
 	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/namefold/namefold/internal/sweep"
-	"github.com/namefold/namefold/internal/sweep/queue"
 	"github.com/namefold/namefold/sim"
+	"github.com/namefold/namefold/sim/sweep/dispatch"
 )
 
 func newWorkerCommand(a *app) *cobra.Command {
-	var access queue.Access
 	var child bool
-	var worker queue.Worker
+	var worker dispatch.Worker
+	access := &worker.Access
 	cmd := &cobra.Command{
 		Use:   "worker --nats URL",
 		Short: "Do the runs of sweeps that are queued on a NATS server",
@@ -38,7 +36,7 @@ versions of namefold. Ctrl-C hands its runs back to the queue.`,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if child {
 				signal.Ignore(os.Interrupt, syscall.SIGTERM, syscall.SIGHUP) // the parent gets them too, and decides
-				return sweep.ServeTasks(a.stdin, os.Stdout, sweep.InProcess(sim.Options{}))
+				return dispatch.ServeRuns(a.stdin, os.Stdout, sim.Options{})
 			}
 			readAccessEnvironment(cmd)
 			if access.URL = cmp.Or(access.URL, os.Getenv("NATS_URL")); access.URL == "" {
@@ -47,7 +45,7 @@ versions of namefold. Ctrl-C hands its runs back to the queue.`,
 			if worker.Parallel < 0 || worker.Idle < 0 {
 				return usageErrorf("--jobs and --idle cannot be negative")
 			}
-			return a.work(cmd.Context(), access, worker)
+			return a.work(cmd.Context(), worker)
 		},
 	}
 	flags := cmd.Flags()
@@ -55,25 +53,17 @@ versions of namefold. Ctrl-C hands its runs back to the queue.`,
 	flags.StringVar(&worker.Scratch, "scratch", "", "make the scratch folder for inputs in `DIR` (default: the system's temporary folder)")
 	flags.DurationVar(&worker.Idle, "idle", 0, "stop after this `TIME` without a job (default: never)")
 	flags.DurationVar(&access.Wait, "wait", 20*time.Second, "at the start, wait this `TIME` for the server to come up")
-	addAccessFlags(cmd, &access, "take jobs from the NATS server at `URL` ($NATS_URL)")
+	addAccessFlags(cmd, access, "take jobs from the NATS server at `URL` ($NATS_URL)")
 	flags.BoolVar(&child, "child", false, "do the runs that a parent process sends")
 	cmd.Flag("child").Hidden = true
 	return cmd
 }
 
-func (a *app) work(ctx context.Context, access queue.Access, worker queue.Worker) error {
+func (a *app) work(ctx context.Context, worker dispatch.Worker) error {
 	a.allowStopTime(10 * time.Second)
 	ctx, worker.Log = a.logUntilUnread(ctx)
-	conn, err := queue.Connect(ctx, access, worker.Log)
-	if err != nil {
-		return err
-	}
-	defer conn.Close()
-	pool := newRunPool()
-	defer pool.Close()
-	worker.Version, worker.Run, worker.Parallel = sweepVersion(), pool.Run, cmp.Or(worker.Parallel, runtime.GOMAXPROCS(0))
-	worker.Log(fmt.Sprintf("worker of version %s is ready, using %d of %d cores (--jobs)", worker.Version, worker.Parallel, runtime.GOMAXPROCS(0)))
-	tally, err := worker.Work(ctx, conn)
+	worker.Program = thisProgram()
+	tally, err := worker.Work(ctx)
 	if cause := context.Cause(ctx); errors.Is(cause, syscall.EPIPE) {
 		return cause
 	} else if err != nil {
@@ -88,7 +78,7 @@ func (a *app) work(ctx context.Context, access queue.Access, worker queue.Worker
 
 // logUntilUnread returns a log on standard error, and a context that ends when its reader
 // leaves. SIGPIPE would end a worker with its jobs not handed back and its scratch folder in place.
-func (a *app) logUntilUnread(ctx context.Context) (context.Context, queue.Log) {
+func (a *app) logUntilUnread(ctx context.Context) (context.Context, func(message string)) {
 	signal.Ignore(syscall.SIGPIPE)
 	ctx, stop := context.WithCancelCause(ctx)
 	return ctx, func(message string) {
@@ -104,7 +94,7 @@ var accessVariables = map[string]string{
 	"tlscert": "NATS_CERT", "tlskey": "NATS_KEY", "tlsca": "NATS_CA",
 }
 
-func addAccessFlags(cmd *cobra.Command, access *queue.Access, urlUsage string) {
+func addAccessFlags(cmd *cobra.Command, access *dispatch.Access, urlUsage string) {
 	flags := cmd.Flags()
 	add := func(value *string, name, usage string) {
 		flags.StringVar(value, name, "", usage+" ($"+accessVariables[name]+")")
@@ -141,8 +131,8 @@ func executable() string {
 	return cmp.Or(path, os.Args[0])
 }
 
-func newRunPool() *sweep.Pool {
-	return &sweep.Pool{Command: func() *exec.Cmd {
+func thisProgram() dispatch.Program {
+	return dispatch.Program{Version: sweepVersion(), Child: func() *exec.Cmd {
 		return &exec.Cmd{Path: executable(), Args: []string{os.Args[0], "worker", "--child"}}
 	}}
 }

@@ -8,8 +8,8 @@ import (
 	"errors"
 	"runtime"
 
-	"github.com/namefold/namefold/internal/sweep"
 	"github.com/namefold/namefold/sim"
+	"github.com/namefold/namefold/sim/internal/sweep"
 	"github.com/namefold/namefold/sim/scenario"
 )
 

@@ -18,7 +18,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/namefold/namefold/internal/sweep"
+	"github.com/namefold/namefold/sim/internal/sweep"
 )
 
 const (

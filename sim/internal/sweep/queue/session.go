@@ -13,8 +13,8 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/namefold/namefold/internal/sweep"
-	"github.com/namefold/namefold/internal/sweep/internal/bundle"
+	"github.com/namefold/namefold/sim/internal/sweep"
+	"github.com/namefold/namefold/sim/internal/sweep/internal/bundle"
 )
 
 // session is a coordinator's work on one connection.

@@ -11,7 +11,7 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/namefold/namefold/internal/sweep"
+	"github.com/namefold/namefold/sim/internal/sweep"
 )
 
 // Worker takes jobs from the queue, of any sweep.

@@ -19,8 +19,8 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/namefold/namefold/internal/sweep"
 	"github.com/namefold/namefold/sim"
+	"github.com/namefold/namefold/sim/internal/sweep"
 )
 
 const scenarioText = `duration: 2s

@@ -12,7 +12,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/namefold/namefold/internal/sweep/internal/bundle"
+	"github.com/namefold/namefold/sim/internal/sweep/internal/bundle"
 	"github.com/namefold/namefold/sim/scenario"
 )
 

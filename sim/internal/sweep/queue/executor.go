@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/namefold/namefold/internal/atomicfile"
-	"github.com/namefold/namefold/internal/sweep"
+	"github.com/namefold/namefold/sim/internal/sweep"
 )
 
 // Coordinator queues a sweep's jobs and gathers their records.

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/namefold/namefold/internal/sweep/internal/bundle"
 	"github.com/namefold/namefold/internal/yamldoc"
+	"github.com/namefold/namefold/sim/internal/sweep/internal/bundle"
 	"github.com/namefold/namefold/sim/scenario"
 )
 

@@ -57,15 +57,15 @@ func (r Record) tidy() Record {
 // A Runner does one run. It is safe for concurrent use.
 type Runner func(context.Context, Task) Record
 
-// InProcess returns a Runner that simulates in this process, with the strategies and cache policies of opts.
+// InProcess returns a Runner that simulates in this process, with the additions in opts, such as strategies.
 func InProcess(opts sim.Options) Runner {
 	return func(ctx context.Context, task Task) Record {
 		record := Record{Key: task.Job.Key}
-		result, err := task.simulate(ctx, sim.Options{
-			Strategies: opts.Strategies, Evictions: opts.Evictions, Placements: opts.Placements,
-			Column: task.Study.Column, SkipInvalid: task.Study.SkipInvalid,
-			Warn: func(message string) { record.Warnings = append(record.Warnings, message) },
-		})
+		opts := opts
+		opts.Recorder, opts.CompareTables, opts.Stdin, opts.Progress = sim.Recorder{}, false, nil, nil
+		opts.Column, opts.SkipInvalid = task.Study.Column, task.Study.SkipInvalid
+		opts.Warn = func(message string) { record.Warnings = append(record.Warnings, message) }
+		result, err := task.simulate(ctx, opts)
 		if err != nil {
 			return task.Job.Fail(err)
 		}

@@ -15,8 +15,8 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/namefold/namefold/internal/sweep"
-	"github.com/namefold/namefold/internal/sweep/internal/bundle"
+	"github.com/namefold/namefold/sim/internal/sweep"
+	"github.com/namefold/namefold/sim/internal/sweep/internal/bundle"
 )
 
 const (
