@@ -124,15 +124,16 @@ func loadFinding(result *sim.Result) string {
 		return ""
 	}
 	link := result.Links[busiest(result)[0]]
-	return fmt.Sprintf("The busiest link, from %s to %s, was %s in use.", link.From, link.To, page.Percent(link.Utilization))
+	return fmt.Sprintf("The busiest link, from %s to %s, was %s in use on average.", link.From, link.To, page.Percent(link.Utilization))
 }
 
 func figures(result *sim.Result) []page.Figure {
 	t := result.Traffic
-	list := []page.Figure{
-		{Value: size(result.Measured.FIBBytes), Label: "largest FIB (" + string(result.Measured.FIBKind) + ")"},
-		{Value: share(t.Satisfied, t.Requests), Label: "of " + counted(t.Requests, "request", "requests") + " satisfied"},
+	var list []page.Figure
+	if result.Routes.Prefixes >= smallTable {
+		list = append(list, page.Figure{Value: size(result.Measured.FIBBytes), Label: "largest FIB (" + string(result.Measured.FIBKind) + ")"})
 	}
+	list = append(list, page.Figure{Value: share(t.Satisfied, t.Requests), Label: "of " + counted(t.Requests, "request", "requests") + " satisfied"})
 	if t.Satisfied > 0 {
 		list = append(list, page.Figure{Value: milliseconds(t.Delay.P50), Label: "median delay"}, page.Figure{Value: milliseconds(t.Delay.P99), Label: "99th percentile"})
 	}

@@ -25,10 +25,15 @@ const (
 	maxLabels        = 20   // on such a map
 )
 
-const (
-	mapWidth, marginX, marginY = 1080.0, 70.0, 34.0
-	loadLevels                 = 5 // beside idle, which is 0
-)
+const mapWidth, marginX, marginY = 1080.0, 70.0, 34.0
+
+// loadLevels has the highest utilization of each colour. They are the same on every map, so that a colour has one meaning.
+var loadLevels = []float64{0, 0.1, 0.4, 0.7, 0.9, 1}
+
+func loadClass(utilization float64) string {
+	level, _ := slices.BinarySearch(loadLevels, min(utilization, 1))
+	return fmt.Sprint("load", level)
+}
 
 //go:embed netmap.html
 var mapMarkup string
@@ -65,7 +70,7 @@ type netMap struct {
 
 func drawMap(sc *scenario.Scenario, result *sim.Result) (page.Drawing, error) {
 	m, graph := &netMap{sc: sc, result: result}, sc.Graph()
-	placed, note := isPlaced(graph), "A link’s colour is the share of the time that its busier direction was sending."
+	placed, note := isPlaced(graph), "A link’s colour is the share of the time that its busier direction was sending, on average over the run."
 	if placed {
 		m.choose(maxPlacedNodes)
 	} else {
@@ -135,21 +140,15 @@ func (m *netMap) place(graph *topology.Graph, placed bool) {
 // drawLinks ends with the busiest, so that they lie on top.
 func (m *netMap) drawLinks() {
 	m.view.Legend = []legendEntry{{"load0", "idle"}}
-	step := 1.0
-	if len(m.links) > 0 && m.load(m.links[0]) > 0 {
-		peak := min(m.load(m.links[0]), 1)
-		fine := page.Step(peak, 100) * 2
-		step = min(math.Ceil(peak/loadLevels/fine)*fine, 1.0/loadLevels)
-		for level := 1; level <= loadLevels; level++ {
-			m.view.Legend = append(m.view.Legend, legendEntry{fmt.Sprint("load", level), "≤ " + page.Number(100*step*float64(level)) + "%"})
-		}
+	for i, limit := range loadLevels[1:] {
+		m.view.Legend = append(m.view.Legend, legendEntry{loadClass(limit), page.Number(100*loadLevels[i]) + "–" + page.Percent(limit)})
 	}
 	failed := m.failedLinks()
 	for _, i := range slices.Backward(m.links) {
 		l, there, back := m.sc.Links[i], m.result.Links[2*i], m.result.Links[2*i+1]
 		from, to := m.places[l.From], m.places[l.To]
 		shape := mapShape{
-			Class: fmt.Sprint("load", min(int(math.Ceil(m.load(i)/step)), loadLevels)),
+			Class: loadClass(m.load(i)),
 			Path:  fmt.Sprintf("M%g %gL%g %g", from.X, from.Y, to.X, to.Y),
 			Tip: fmt.Sprintf("%s → %s: %s in use\n%s → %s: %s in use\n%s, %s", there.From, there.To, page.Percent(there.Utilization),
 				back.From, back.To, page.Percent(back.Utilization), page.Quantity(l.Bandwidth, "bit/s"), milliseconds(1000*l.Delay.Seconds())),
@@ -194,6 +193,7 @@ func (m *netMap) drawNodes() {
 	for _, consumer := range m.sc.Consumers {
 		asks[consumer.Node] = true
 	}
+	queued := queueDrops(m.result)
 	for _, i := range slices.Backward(m.nodes) {
 		n, at, r := m.result.Nodes[i], m.places[i], m.radius
 		if !m.detailed() && !serves[i] && !asks[i] {
@@ -203,7 +203,8 @@ func (m *netMap) drawNodes() {
 		}
 		shape := mapShape{
 			Class: "router", Path: fmt.Sprintf("M%.1f %ga%.1f %.1[3]f 0 1 0 0 .1Z", at.X+r, at.Y, r),
-			Tip: fmt.Sprintf("%s\n%s Interests and %s Data in\n%s cache hits, %s drops", n.Name, count(n.InterestsIn), count(n.DataIn), count(n.CacheHits), count(total(n.Drops))),
+			Tip: fmt.Sprintf("%s\n%s Interests and %s Data in\n%s cache hits\n%s queue drops, %s other drops",
+				n.Name, count(n.InterestsIn), count(n.DataIn), count(n.CacheHits), count(queued[n.Name]), count(total(n.Drops))),
 		}
 		if serves[i] {
 			shape.Path = fmt.Sprintf("M%.1f %.1fh%.1fv%.1[3]fh-%.1[3]fZ", at.X-0.9*r, at.Y-0.9*r, 1.8*r)

@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -34,7 +35,7 @@ func (r *recording) page(result *sim.Result) (page.Page, error) {
 		},
 		Sections: r.sections(result, drawing),
 		Footer: fmt.Sprintf("namefold %s simulated %s in %s s, while recording them. The same scenario and seed give the same results; only speeds depend on the machine.",
-			r.out.Version, counted(result.Traffic.Packets, "packet", "packets"), page.Number(result.Measured.RunSeconds)),
+			r.out.Version, counted(simulatedPackets(result), "packet", "packets"), page.Number(result.Measured.RunSeconds)),
 	}
 	if sc.Warmup > 0 {
 		p.Facts = append(p.Facts, "the first "+page.Number(sc.Warmup.Seconds())+" s not counted")
@@ -43,6 +44,11 @@ func (r *recording) page(result *sim.Result) (page.Page, error) {
 		p.Title, p.Notices = p.Title+" (partial)", []string{partialNotice(sc, result)}
 	}
 	return p, err
+}
+
+// simulatedPackets includes those of the warm-up, as the run's time does.
+func simulatedPackets(result *sim.Result) uint64 {
+	return max(uint64(math.Round(result.Measured.PacketsPerSecond*result.Measured.RunSeconds)), result.Traffic.Packets)
 }
 
 // sections puts early what the run is likely to be about: link compression, a large table, or a few consumers to compare.
@@ -132,25 +138,37 @@ func total(drops map[string]uint64) (sum uint64) {
 	return sum
 }
 
+// queueDrops gives, by router, the packets that it dropped because the queue of one of its links was full.
+func queueDrops(result *sim.Result) map[string]uint64 {
+	drops := map[string]uint64{}
+	for _, l := range result.Links {
+		if l.QueueDrops > 0 {
+			drops[l.From] += l.QueueDrops
+		}
+	}
+	return drops
+}
+
 func networkTables(result *sim.Result) []page.Block {
-	nodes := page.Table{Title: "Busiest routers", TextColumns: 1, Heading: []string{"router", "Interests in", "Data in", "cache hits", "drops"}}
+	queued := queueDrops(result)
+	nodes := page.Table{Title: "Busiest routers", TextColumns: 1, Heading: []string{"router", "Interests in", "Data in", "cache hits", "queue drops", "other drops"}}
 	for _, i := range first(ranked(len(result.Nodes), func(i int) uint64 { return packetsIn(result.Nodes[i]) }), maxRows) {
 		n := result.Nodes[i]
-		nodes.Rows = append(nodes.Rows, []string{n.Name, count(n.InterestsIn), count(n.DataIn), count(n.CacheHits), count(total(n.Drops))})
+		nodes.Rows = append(nodes.Rows, []string{n.Name, count(n.InterestsIn), count(n.DataIn), count(n.CacheHits), count(queued[n.Name]), count(total(n.Drops))})
 	}
 	if len(result.Links) == 0 {
 		return []page.Block{nodes}
 	}
-	links := page.Table{Title: "Busiest links", TextColumns: 1, Heading: []string{"direction", "in use", "sent", "peak queue", "lost"}}
+	links := page.Table{Title: "Busiest links", TextColumns: 1, Heading: []string{"direction", "in use", "sent", "peak queue", "queue drops", "lost"}}
 	for _, i := range first(busiest(result), maxRows) {
 		l := result.Links[i]
-		links.Rows = append(links.Rows, []string{l.From + " → " + l.To, page.Percent(l.Utilization), size(l.Bytes), count(l.QueuePeak), count(l.QueueDrops + l.Losses + l.DownDrops)})
+		links.Rows = append(links.Rows, []string{l.From + " → " + l.To, page.Percent(l.Utilization), size(l.Bytes), count(l.QueuePeak), count(l.QueueDrops), count(l.Losses + l.DownDrops)})
 	}
 	return []page.Block{links, nodes}
 }
 
 func delayText(t sim.Traffic) string {
-	return fmt.Sprintf("From a request’s first Interest to its Data: mean %s, median %s, 90th percentile %s, 99th %s, longest %s. Links that Data crossed, on average: %s.",
+	return fmt.Sprintf("Of satisfied requests alone, from the first Interest to the Data: mean %s, median %s, 90th percentile %s, 99th %s, longest %s. Links that Data crossed, on average: %s.",
 		milliseconds(t.Delay.Mean), milliseconds(t.Delay.P50), milliseconds(t.Delay.P90), milliseconds(t.Delay.P99), milliseconds(t.Delay.Max), page.Number(t.MeanHops))
 }
 

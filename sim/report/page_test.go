@@ -86,8 +86,8 @@ func TestReportInABrowser(t *testing.T) {
 		t.Errorf("the headings are %q", got)
 	}
 	hottest := result.Links[busiest(result)[0]]
-	if got := texts(tab, ".map .links path:last-child.load5"); len(got) != 1 || !strings.Contains(got[0], hottest.From+" → "+hottest.To) {
-		t.Errorf("the link drawn hottest and on top is %q, not %+v", got, hottest)
+	if got := texts(tab, ".map .links path:last-child.load1"); len(got) != 1 || !strings.Contains(got[0], hottest.From+" → "+hottest.To) {
+		t.Errorf("the lightly loaded link drawn on top is %q, not %+v", got, hottest)
 	}
 
 	compaction, _ := topologies.Text("compaction")
@@ -129,7 +129,7 @@ func TestMapOfTenThousandNodesIsBounded(t *testing.T) {
 		result.Links[len(result.Links)-1].Utilization = 0.5
 		drawing, err := drawMap(sc, result)
 		html := string(drawing.HTML)
-		if err != nil || len(html) > 700_000 || strings.Count(html, "<path") > maxDetailed || !strings.Contains(html, `<path class="load5"`) {
+		if err != nil || len(html) > 700_000 || strings.Count(html, "<path") > maxDetailed || !strings.Contains(html, `<path class="load3"`) {
 			t.Errorf("%s: %d bytes and %d paths, or the one busy link is missing (%v)", kind, len(html), strings.Count(html, "<path"), err)
 		}
 		if whole := kind == "grid, size: 100"; whole == strings.Contains(drawing.Note, "Shown: the busiest") {
