@@ -8,7 +8,7 @@ import (
 	"log/slog"
 
 	"github.com/namefold/namefold/face"
-	"github.com/namefold/namefold/internal/compression"
+	"github.com/namefold/namefold/internal/linkcompress"
 	"github.com/namefold/namefold/internal/namelist"
 	"github.com/namefold/namefold/internal/textfile"
 	"github.com/namefold/namefold/namecodec"
@@ -23,7 +23,7 @@ func (c *Config) linkDictionary(ctx context.Context, logger *slog.Logger) (d *na
 	case !faces.CompressNames:
 		return nil, nil
 	case faces.Dictionary == "":
-		d = compression.BuiltinDictionary()
+		d = linkcompress.BuiltinDictionary()
 	default:
 		list := namelist.Options{Options: textOptions(logger), Column: c.Column, SkipInvalid: c.SkipInvalid}
 		if d, err = readDictionary(ctx, faces.Dictionary, list); err != nil {
@@ -63,7 +63,7 @@ func readDictionary(ctx context.Context, path string, options namelist.Options) 
 	if list.Entries.Len() == 0 {
 		return nil, fmt.Errorf("%s has no names to train on", raw.Name())
 	}
-	return compression.TrainDictionary(list.Entries.All())
+	return linkcompress.TrainDictionary(list.Entries.All())
 }
 
 func (s sink) compression(faces []face.Info, c face.CompressionCounters) {

@@ -14,7 +14,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/namefold/namefold/face"
-	"github.com/namefold/namefold/internal/compression"
+	"github.com/namefold/namefold/internal/linkcompress"
 	"github.com/namefold/namefold/internal/synthetic"
 	"github.com/namefold/namefold/ndn"
 )
@@ -146,11 +146,11 @@ func TestLinkDictionaryFiles(t *testing.T) {
 		}
 		return d.ID(), nil
 	}
-	trained, err := compression.TrainDictionary(synthetic.Names(5000, 1).All())
+	trained, err := linkcompress.TrainDictionary(synthetic.Names(5000, 1).All())
 	check(t, err)
 	stored, _ := trained.MarshalBinary()
 	for _, path := range []string{nameList(t, 1), writeFile(t, "d.dict", string(stored))} {
-		if id, err := read(path); id != trained.ID() || id == compression.BuiltinDictionary().ID() {
+		if id, err := read(path); id != trained.ID() || id == linkcompress.BuiltinDictionary().ID() {
 			t.Errorf("%s gives %x, %v; want %x", path, id, err, trained.ID())
 		}
 	}

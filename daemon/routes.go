@@ -1,8 +1,8 @@
 package daemon
 
 import (
+	"github.com/namefold/namefold/daemon/internal/nexthop"
 	"github.com/namefold/namefold/fib"
-	"github.com/namefold/namefold/internal/nexthop"
 	"github.com/namefold/namefold/ndn"
 )
 

@@ -3,7 +3,7 @@ package face
 import (
 	"time"
 
-	"github.com/namefold/namefold/internal/compression"
+	"github.com/namefold/namefold/internal/linkcompress"
 	"github.com/namefold/namefold/ndn"
 )
 
@@ -28,14 +28,14 @@ type CompressionCounters struct {
 
 // compressor is the layer of a Link above its fragmentation.
 type compressor struct {
-	*compression.End
+	*linkcompress.End
 	packet ndn.LpPacket // being sent; Link.frame is overwritten by control messages
 }
 
 // compress has the link compress as far as its peer agrees to. Call it once,
 // before any traffic. From then on, Receive may transmit.
-func (l *Link) compress(options compression.Options, pool *compression.Pool) {
-	l.compressor = &compressor{End: compression.NewEnd(options, pool, func(frame *ndn.LpPacket, _ uint64) {
+func (l *Link) compress(options linkcompress.Options, pool *linkcompress.Pool) {
+	l.compressor = &compressor{End: linkcompress.NewEnd(options, pool, func(frame *ndn.LpPacket, _ uint64) {
 		l.frame = *frame
 		l.sendFrame()
 	})}
@@ -65,12 +65,12 @@ func (l *Link) forgetPeer() {
 // compress turns on the table's compression for a new face. Only a face that this
 // host opens is known to lead to a forwarder, so only such a face makes offers.
 func (t *Table) compress(f *Face) {
-	options := compression.Options{Dictionary: t.options.Dictionary, Compact: t.options.Compact, Offer: f.kind == requested}
+	options := linkcompress.Options{Dictionary: t.options.Dictionary, Compact: t.options.Compact, Offer: f.kind == requested}
 	if options.Dictionary == nil && !options.Compact {
 		return
 	}
 	if t.compressors == nil {
-		t.compressors = compression.NewPool(t.options.Limits.CompactingFaces)
+		t.compressors = linkcompress.NewPool(t.options.Limits.CompactingFaces)
 	}
 	f.link.compress(options, t.compressors)
 }
@@ -78,14 +78,14 @@ func (t *Table) compress(f *Face) {
 // isCompressed reports whether a stranger's frame may be from a peer that has
 // not noticed this table's restart. It needs a face, to be told.
 func (t *Table) isCompressed(frame []byte) bool {
-	return (t.options.Dictionary != nil || t.options.Compact) && t.packet.Parse(frame) == nil && compression.IsCompressed(t.packet.Fragment)
+	return (t.options.Dictionary != nil || t.options.Compact) && t.packet.Parse(frame) == nil && linkcompress.IsCompressed(t.packet.Fragment)
 }
 
 // Compression returns the totals of all faces since the table was made.
 func (t *Table) Compression() CompressionCounters {
 	total := t.compressed
 	for _, f := range t.faces {
-		total.Add(compression.Counters(f.link.compression().CompressionCounters))
+		total.Add(linkcompress.Counters(f.link.compression().CompressionCounters))
 	}
 	return CompressionCounters(total)
 }

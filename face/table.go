@@ -12,7 +12,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/namefold/namefold/internal/compression"
+	"github.com/namefold/namefold/internal/linkcompress"
 	"github.com/namefold/namefold/ndn"
 )
 
@@ -88,8 +88,8 @@ type Table struct {
 	unflushed  []*Face
 	drops      Drops // of no face, or of closed ones
 
-	compressors *compression.Pool    // nil until a face needs it
-	compressed  compression.Counters // of closed faces
+	compressors *linkcompress.Pool    // nil until a face needs it
+	compressed  linkcompress.Counters // of closed faces
 }
 
 // NewTable returns a table with no faces. Close it to end its goroutines.
@@ -243,7 +243,7 @@ func (t *Table) remove(f *Face) {
 	delete(t.faces, f.id)
 	t.counts[f.kind]--
 	t.drops.add(&f.link.drops)
-	t.compressed.Add(compression.Counters(f.link.compression().CompressionCounters))
+	t.compressed.Add(linkcompress.Counters(f.link.compression().CompressionCounters))
 }
 
 // Close ends every listener and face, and waits for their goroutines.

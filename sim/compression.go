@@ -4,7 +4,7 @@ import (
 	"errors"
 
 	"github.com/namefold/namefold/forwarder"
-	"github.com/namefold/namefold/internal/compression"
+	"github.com/namefold/namefold/internal/linkcompress"
 	"github.com/namefold/namefold/namecodec"
 	"github.com/namefold/namefold/ndn"
 )
@@ -23,7 +23,7 @@ type CompressionResult struct {
 // compressor is the sending end of a channel, and so the receiving end of the one that runs back.
 type compressor struct {
 	channel *channel
-	end     *compression.End
+	end     *linkcompress.End
 	wires   ring[[]byte] // the bytes of each of the channel's frames
 	sending *packet      // during End.Send
 	period  period       // of what prompts the end to speak
@@ -33,7 +33,7 @@ type compressor struct {
 // addCompression follows addRoutes, whose prefixes train the dictionary. It is
 // not the FIB's, so that results are the same for every kind of table.
 func (s *simulation) addCompression() (err error) {
-	var pool *compression.Pool
+	var pool *linkcompress.Pool
 	var dictionary *namecodec.Dictionary
 	for i := range s.channels {
 		spec, c := &s.scenario.Links[i/2], &s.channels[i]
@@ -41,20 +41,20 @@ func (s *simulation) addCompression() (err error) {
 			continue
 		}
 		if pool == nil {
-			pool = compression.NewPool(0)
+			pool = linkcompress.NewPool(0)
 		}
 		if spec.CompressNames && dictionary == nil {
 			s.stage("training the links' dictionary")(0, 0)
-			if dictionary, err = compression.TrainDictionary(s.routes.initial.All()); err != nil {
+			if dictionary, err = linkcompress.TrainDictionary(s.routes.initial.All()); err != nil {
 				return err
 			}
 		}
-		options := compression.Options{Compact: spec.Compact, Offer: true}
+		options := linkcompress.Options{Compact: spec.Compact, Offer: true}
 		if spec.CompressNames {
 			options.Dictionary = dictionary
 		}
 		c.compressor = &compressor{channel: c}
-		c.compressor.end = compression.NewEnd(options, pool, c.compressor.transmit)
+		c.compressor.end = linkcompress.NewEnd(options, pool, c.compressor.transmit)
 	}
 	return nil
 }

@@ -7,7 +7,7 @@ import (
 
 	"github.com/namefold/namefold/daemon"
 	"github.com/namefold/namefold/face"
-	"github.com/namefold/namefold/internal/mgmt/protocol"
+	"github.com/namefold/namefold/internal/nfdmgmt/protocol"
 )
 
 // maxCommandBytes is the longest name, with its parameters, of a command. The

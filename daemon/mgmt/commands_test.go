@@ -10,11 +10,11 @@ import (
 	"time"
 
 	"github.com/namefold/namefold/daemon"
+	"github.com/namefold/namefold/daemon/internal/rib"
 	"github.com/namefold/namefold/forwarder"
-	"github.com/namefold/namefold/internal/mgmt/client"
-	"github.com/namefold/namefold/internal/mgmt/protocol"
-	"github.com/namefold/namefold/internal/mgmt/rib"
-	"github.com/namefold/namefold/internal/mgmt/status"
+	"github.com/namefold/namefold/internal/nfdmgmt/client"
+	"github.com/namefold/namefold/internal/nfdmgmt/protocol"
+	"github.com/namefold/namefold/internal/nfdmgmt/status"
 	"github.com/namefold/namefold/ndn"
 )
 

@@ -2,7 +2,7 @@ package mgmt
 
 import (
 	"github.com/namefold/namefold/face"
-	"github.com/namefold/namefold/internal/mgmt/protocol"
+	"github.com/namefold/namefold/internal/nfdmgmt/protocol"
 	"github.com/namefold/namefold/ndn"
 )
 

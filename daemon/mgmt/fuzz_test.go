@@ -9,9 +9,9 @@ import (
 	"testing"
 
 	"github.com/namefold/namefold/daemon"
-	"github.com/namefold/namefold/internal/mgmt/client"
-	"github.com/namefold/namefold/internal/mgmt/protocol"
-	"github.com/namefold/namefold/internal/mgmt/rib"
+	"github.com/namefold/namefold/daemon/internal/rib"
+	"github.com/namefold/namefold/internal/nfdmgmt/client"
+	"github.com/namefold/namefold/internal/nfdmgmt/protocol"
 	"github.com/namefold/namefold/ndn"
 )
 

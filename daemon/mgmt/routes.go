@@ -6,9 +6,9 @@ import (
 	"time"
 
 	"github.com/namefold/namefold/daemon"
+	"github.com/namefold/namefold/daemon/internal/rib"
 	"github.com/namefold/namefold/fib"
-	"github.com/namefold/namefold/internal/mgmt/protocol"
-	"github.com/namefold/namefold/internal/mgmt/rib"
+	"github.com/namefold/namefold/internal/nfdmgmt/protocol"
 	"github.com/namefold/namefold/ndn"
 )
 

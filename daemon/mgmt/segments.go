@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/namefold/namefold/daemon"
-	"github.com/namefold/namefold/internal/mgmt/protocol"
+	"github.com/namefold/namefold/internal/nfdmgmt/protocol"
 	"github.com/namefold/namefold/ndn"
 )
 

@@ -11,9 +11,9 @@ import (
 	"github.com/namefold/namefold/daemon"
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/internal/heapsize"
-	"github.com/namefold/namefold/internal/mgmt/client"
-	"github.com/namefold/namefold/internal/mgmt/protocol"
-	"github.com/namefold/namefold/internal/mgmt/status"
+	"github.com/namefold/namefold/internal/nfdmgmt/client"
+	"github.com/namefold/namefold/internal/nfdmgmt/protocol"
+	"github.com/namefold/namefold/internal/nfdmgmt/status"
 	"github.com/namefold/namefold/internal/testenv"
 	"github.com/namefold/namefold/ndn"
 )

@@ -5,7 +5,7 @@ import (
 
 	"github.com/namefold/namefold/daemon"
 	"github.com/namefold/namefold/forwarder"
-	"github.com/namefold/namefold/internal/mgmt/protocol"
+	"github.com/namefold/namefold/internal/nfdmgmt/protocol"
 	"github.com/namefold/namefold/ndn"
 )
 

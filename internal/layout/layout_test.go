@@ -29,7 +29,7 @@ var mayImport = map[string][]string{
 }
 
 var (
-	mayImportAll = []string{"cmd", "internal", "scripts", "docs"}
+	mayImportAll = []string{"cli", "cmd", "examples", "internal", "scripts", "docs"}
 	// Programs embed these, and must not get a server or a plotting library with them.
 	leanPackages   = []string{"ndn", "namecodec", "fib", "fib/compare", "fib/category", "forwarder"}
 	heavyLibraries = []string{"gonum.org/v1/plot", "github.com/redis/", "github.com/nats-io/", "github.com/prometheus/", "github.com/spf13/"}

@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"github.com/namefold/namefold/face"
-	"github.com/namefold/namefold/internal/mgmt/client"
-	"github.com/namefold/namefold/internal/mgmt/protocol"
-	"github.com/namefold/namefold/internal/mgmt/status"
+	"github.com/namefold/namefold/internal/nfdmgmt/client"
+	"github.com/namefold/namefold/internal/nfdmgmt/protocol"
+	"github.com/namefold/namefold/internal/nfdmgmt/status"
 	"github.com/namefold/namefold/ndn"
 )
 

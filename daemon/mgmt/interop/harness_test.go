@@ -18,7 +18,7 @@ import (
 	"time"
 
 	_ "github.com/namefold/namefold/daemon/mgmt" // so that a change in it voids cached results
-	"github.com/namefold/namefold/internal/mgmt/status"
+	"github.com/namefold/namefold/internal/nfdmgmt/status"
 	"github.com/namefold/namefold/ndn"
 )
 
