@@ -49,8 +49,7 @@ func (v *view) slot(r ref, i int) *atomic.Uint32 {
 // arena hands out blocks from the ends of chunks and never writes a byte twice,
 // slots apart.
 type arena struct {
-	// version moves after each change that readers can see, and before anything
-	// that they may have been told of is taken away.
+	// version tells a reader that an update has overtaken it. See lookup.go.
 	version atomic.Uint64
 	view    atomic.Pointer[view]
 

@@ -129,24 +129,40 @@ var firstChildren = func() (masks [2 * quickChildren]candidates) {
 	return masks
 }()
 
-// candidates may include a child whose fingerprint is one off.
+// candidates compares a fingerprint with all of the bucket's, eight to a word.
+// For the fingerprint 5c, and four bytes of a word:
+//
+//	stored                 11 5c 90 07
+//	x = stored ^ 5c5c5c5c  4d 00 cc 5b   equal bytes become zero
+//	x - 01010101           4b ff cb 5a   a zero byte borrows, which sets its top bit
+//	... &^ x               02 ff 03 00   drop top bits that were set before
+//	... & 80808080         00 80 00 00
+//
+// The borrow can also mark the next byte, if that differs only in its lowest bit.
+// A false candidate is harmless, since the label is compared afterwards.
 func (b quickBucket) candidates(count uint, fingerprint byte) candidates {
 	const ones, tops = 0x0101010101010101, 0x8080808080808080
+	// The second word is 8 bytes on for 9 to 16 children. For fewer the first is
+	// read twice, so as not to read far past a small bucket.
+	second := (count + 7) & 16 / 2
 	low := wordAt(b.p, 1) ^ uint64(fingerprint)*ones
-	high := wordAt(b.p, 1+(count+7)&16/2) ^ uint64(fingerprint)*ones
+	high := wordAt(b.p, 1+second) ^ uint64(fingerprint)*ones
 	return candidates((low-ones)&^low&tops|(high-ones)&^high&tops>>4) & firstChildren[count%32]
 }
 
-// first returns the index of the first candidate.
+// first returns the index of the first candidate. Bit 23, the top of byte 2, is
+// child 2; bit 19, four below it, is child 10. The two differ in the bit of value 4.
 func (c candidates) first() uint {
 	bit := uint(bits.TrailingZeros64(uint64(c)))
 	return bit/8 | ^bit&4<<1
 }
 
-// start returns where entry i begins; wide is 0 or 1.
+// start returns where entry i begins: past the header, at the end of entry i-1.
+// wide is 0 or 1, so -wide is a mask of no bits or all, which stands in for a branch.
 func (b quickBucket) start(count, wide, i uint) uint {
 	end := uint(wordAt(b.p, 1+count+(i-1)<<(wide&1))) & (0xff | -wide&0xffff)
-	return 1 + 2*count + count&-wide + end&uint(-int(i)>>63)
+	unlessFirst := uint(-int(i) >> 63) // all ones, but zero for entry 0, which has none before it
+	return 1 + 2*count + count&-wide + end&unlessFirst
 }
 
 // wordAt returns the little-endian word at an offset from p.

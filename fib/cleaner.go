@@ -7,20 +7,24 @@ import (
 	"github.com/namefold/namefold/internal/prefetch"
 )
 
-// The cleaner takes back the space of replaced buckets. When there is enough of
-// it, the cleaner marks the most wasteful chunks, sweeps over all slots, a few
-// with each update, to move what still lives there, and then drops the chunks.
+// The cleaner takes back the space of replaced buckets, in passes. A pass marks
+// the most wasteful chunks as victims, visits every slot to copy what is still
+// live out of them, and then drops them. Each update does a small part of the
+// pass, so none has to wait long.
+//
+// Each constant is the divisor of a fraction of the live bytes.
 const (
-	// A sweep starts when waste passes this part of the live bytes,
+	// tolerableWaste: a pass starts when more than 1/8 is wasted.
 	tolerableWaste = 8
-	// and moves at most this part of them.
-	movedPerSweep = 16
-	// It ends before updates have freed this part, which is less than it wins.
-	freedPerSweep = 128
+	// movedPerPass: a pass copies at most 1/16.
+	movedPerPass = 16
+	// freedPerPass: a pass ends before updates have wasted another 1/128, which
+	// is less than it takes back.
+	freedPerPass = 128
 )
 
 type cleaner struct {
-	sweeping  bool
+	running   bool        // a pass is under way
 	directory directoryID // the next slot to visit
 	bucket    int
 	moves     []move
@@ -36,25 +40,28 @@ type move struct {
 func (s *store) clean() {
 	const leastSlots = 64
 	c := &s.cleaner
-	if !c.sweeping && s.capacity-s.live > s.live/tolerableWaste+4*s.chunkSize() {
+	if !c.running && s.capacity-s.live > s.live/tolerableWaste+4*s.chunkSize() {
 		s.markVictims()
-		c.sweeping, c.directory, c.bucket = true, rootDirectory, 0
+		c.running, c.directory, c.bucket = true, rootDirectory, 0
 	}
-	if c.sweeping {
+	if c.running {
+		// An update that freed 1/1000 of what a whole pass allows visits 1/1000 of the slots.
 		allSlots := s.tally.prefixes/childrenPerBucket + int(s.directories.count)
-		s.sweep(leastSlots + int(int64(s.freed)*freedPerSweep*int64(allSlots)/int64(s.live+minChunk)))
+		s.advancePass(leastSlots + int(int64(s.freed)*freedPerPass*int64(allSlots)/int64(s.live+minChunk)))
 	}
 	s.freed = 0
 }
 
+// markVictims marks the emptiest chunks, as many as one pass may copy from.
 func (s *store) markVictims() {
 	chunks := s.view.Load().chunks
 	for _, h := range []*head{&s.buckets, &s.slots} {
 		if len(chunks[h.chunk]) > 2*s.chunkSize() {
-			*h = head{} // the table has shrunk
+			*h = head{} // the table has shrunk, so go on in a smaller chunk
 		}
 	}
-	// Grading the chunks takes two quick passes where sorting them would be a pause.
+	// A chunk's grade is how full it is, in 256ths. A histogram of grades finds the
+	// emptiest in linear time; sorting the chunks would stall this update.
 	const grades = 256
 	grade := func(id int) int {
 		if chunks[id] == nil || s.isHead(id) {
@@ -66,7 +73,7 @@ func (s *store) markVictims() {
 	for id := 1; id < len(s.usage); id++ {
 		liveByGrade[grade(id)] += int(s.usage[id].live)
 	}
-	budget, last := s.live/movedPerSweep+minChunk, 0
+	budget, last := s.live/movedPerPass+minChunk, 0
 	for ; last < grades-1 && liveByGrade[last] <= budget; last++ {
 		budget -= liveByGrade[last]
 	}
@@ -79,8 +86,8 @@ func (s *store) markVictims() {
 	}
 }
 
-// sweep visits about the given number of slots.
-func (s *store) sweep(slots int) {
+// advancePass visits about the given number of slots.
+func (s *store) advancePass(slots int) {
 	c := &s.cleaner
 	for slots > 0 && c.directory < s.directories.count {
 		d := s.view.Load().shape(c.directory)
@@ -98,7 +105,7 @@ func (s *store) sweep(slots int) {
 		s.moveBuckets()
 	}
 	if c.directory == s.directories.count {
-		c.sweeping = false
+		c.running = false
 		s.dropEmptyChunks()
 	}
 }

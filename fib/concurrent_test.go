@@ -115,11 +115,13 @@ func TestAllYieldsUntouchedPrefixesOnceWhileTheLoopUpdates(t *testing.T) {
 		seen, steps, grown := map[string]int{}, 0, false
 		for prefix := range trie.All() {
 			seen[string(prefix)]++
-			if steps++; steps%period != 0 || steps > 150*period {
+			steps++
+			if steps%period != 0 || steps > 150*period {
 				continue
 			}
 			for i := range 300 {
-				if trie.Delete(extra(i)); !grown {
+				trie.Delete(extra(i))
+				if !grown {
 					mustInsert(t, trie, extra(i), 0)
 				}
 			}

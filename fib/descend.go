@@ -34,7 +34,8 @@ func (s *store) descend(c *cursor, name ndn.Name, block []byte) bool {
 			}
 		}
 		if !ok || isTyped(bitstring.Peek(block, bit)) != k.typed {
-			if bit = s.search(block, int(at), name, k, fingerprint); bit == 0 {
+			bit = s.search(block, int(at), name, k, fingerprint)
+			if bit == 0 {
 				return false
 			}
 		}
@@ -47,14 +48,16 @@ func (s *store) descend(c *cursor, name ndn.Name, block []byte) bool {
 				return false
 			}
 			f, length := decodeInnerFlags(word, s.valueBits)
-			if bit += length; f.hasValue {
+			bit += length
+			if f.hasValue {
 				c.match = Match{Length: k.to, Value: f.value, Found: true}
 			}
 			next, generic := genericKeyAt(name, k.to)
 			if !generic {
 				next = typedKeyAt(name, k.to)
 			}
-			if k = next; k.to == 0 || f.tail == tailNone {
+			k = next
+			if k.to == 0 || f.tail == tailNone {
 				return false
 			}
 			if f.tail == tailDirectory {

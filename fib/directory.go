@@ -20,6 +20,9 @@ const (
 // shape is a directory in one word, which readers load whole: the address of
 // its slots or spine, the number of buckets less one, and that number's width.
 // The zero shape is an empty directory.
+//
+//	bits  60-56  55-32        31-0
+//	      width  buckets - 1  ref
 type shape uint64
 
 func newShape(slots ref, buckets int) shape {
@@ -36,7 +39,10 @@ func (d shape) hasSpine() bool { return d.buckets() > segmentSlots }
 func (d shape) bucketOf(index uint32) int {
 	mask := uint32(1)<<d.width() - 1
 	i := index & mask
-	// A bucket past the last has not been split off yet. A branch would be a toss-up.
+	// A bucket past the last has not been split off yet, so its children are still
+	// in the bucket whose number lacks the top bit. With 6 buckets the mask is 111,
+	// and index 110 gives bucket 010. The processor could not predict a branch on a
+	// hash, so unsplit is a mask: all ones if i is past the last, else zero.
 	unsplit := uint32((d.buckets() - 1 - int(i)) >> 63)
 	return int(i &^ (unsplit & ^(mask >> 1)))
 }
@@ -47,6 +53,7 @@ func arraySlots(buckets int) int {
 	if buckets > segmentSlots {
 		return (buckets + segmentSlots - 1) / segmentSlots
 	}
+	// Round up to four significant bits: 17 buckets get 18 slots, and 100 get 104.
 	step := 1 << max(bits.Len(uint(buckets))-4, 0)
 	return (buckets + step - 1) / step * step
 }
@@ -90,7 +97,7 @@ func (s *store) directoryPagesSize() int {
 }
 
 func (s *store) newDirectoryID() directoryID {
-	// An iterator may still hold an id that has been given up.
+	// Ids are not reused while an iterator runs, since it may still hold one that has been given up.
 	if id := s.directories.unused; id != rootDirectory && s.iterators == 0 {
 		s.directories.unused = directoryID(*s.childCount(id))
 		return id

@@ -73,7 +73,8 @@ func (s *store) rebalance(id directoryID) {
 	}
 }
 
-// parentBucket returns the bucket from which bucket i was split.
+// parentBucket returns the bucket from which bucket i was split: i without its
+// top bit, so 6 (110) came from 2 (010).
 func parentBucket(i int) int { return i &^ (1 << (bits.Len(uint(i)) - 1)) }
 
 // split adds a bucket. Each child can be found under the shape of the moment at every step.

@@ -62,7 +62,8 @@ func (f *FIB) NextHops(name ndn.Name) (hops []NextHop, prefixLength int) {
 		if !match.Found {
 			return nil, 0
 		}
-		if hops := f.sets.Get(match.Value); f.recycled.Load() == recycled {
+		hops := f.sets.Get(match.Value)
+		if f.recycled.Load() == recycled {
 			return hops, match.Length
 		}
 	}
@@ -76,7 +77,8 @@ func (f *FIB) Get(prefix ndn.Name) (hops []NextHop, ok bool) {
 		if !ok {
 			return nil, false
 		}
-		if hops := f.sets.Get(value); f.recycled.Load() == recycled {
+		hops := f.sets.Get(value)
+		if f.recycled.Load() == recycled {
 			return hops, true
 		}
 	}
@@ -163,7 +165,8 @@ func (f *FIB) acquire(hops []NextHop) uint32 {
 	return value
 }
 
-// index takes stock of the sets and values that were there before the first Set.
+// index records the sets and values that were there before the first Set, so
+// that Set neither duplicates a set nor hands out a value that a prefix has.
 func (f *FIB) index() {
 	f.byHops, f.created = map[string]uint32{}, map[uint32]*usedSet{}
 	count := uint32(f.sets.Len())
@@ -199,7 +202,8 @@ func (f *FIB) release(value uint32) {
 	if set == nil {
 		return
 	}
-	if set.prefixes--; set.prefixes > 0 {
+	set.prefixes--
+	if set.prefixes > 0 {
 		return
 	}
 	if f.byHops[set.key] == value {

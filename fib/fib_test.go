@@ -29,7 +29,8 @@ func TestAFIBAgreesWithAMapOfHops(t *testing.T) {
 	for range 4000 {
 		name := source.name()
 		if _, present := want[string(name)]; source.IntN(3) == 0 {
-			if delete(want, string(name)); f.Remove(name) != present {
+			delete(want, string(name))
+			if f.Remove(name) != present {
 				t.Fatalf("Remove(%v) = %v", name, !present)
 			}
 			continue

@@ -45,8 +45,10 @@ func readFlags(block []byte, bit, valueBits int) (f flags, end int) {
 }
 
 // leafValue returns the value of flags, at the top of word, that start with 0.
+// With 4 value bits, 0 1011 xxx… gives 1011.
 func leafValue(word uint64, valueBits int) uint32 { return uint32(word >> (uint(63-valueBits) & 63)) }
 
+// isTyped reports whether the flags at the top of word start 11xx1: the long form, typed.
 func isTyped(word uint64) bool { return word>>59&0b11001 == 0b11001 }
 
 // decodeInnerFlags reads flags that start with 1, all but typed.

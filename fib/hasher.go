@@ -32,6 +32,7 @@ func newHasher(seed uint64) hasher {
 
 const goldenRatio = 0x9e3779b97f4a7c15
 
+// fold mixes two words: the halves of their 128-bit product, xored.
 func fold(a, b uint64) uint64 {
 	high, low := bits.Mul64(a, b)
 	return high ^ low
@@ -46,8 +47,11 @@ func (h *hasher) hash(text []byte, from, to int) keyHash {
 		return h.hash(padded[:], from, to)
 	}
 	p, n := unsafe.Pointer(unsafe.SliceData(text)), to-from
+	// first is the key's first 8 bytes, padded with zeros. Near the end of the text the
+	// load starts early and is shifted: "om" in 10 bytes is loaded from byte 2, less 6 bytes.
 	over := positive(from + 8 - len(text)) // how far a load at from would pass the end
 	first := wordAt(p, uint(from-over)) >> (uint(8*over) & 63) & lowBytes[8-positive(8-n)]
+	// last is the key's last 8 bytes if it has more than 8, and otherwise zero.
 	last := wordAt(p, uint(positive(to-8))) & uint64((8-n)>>63)
 
 	state := h.last
@@ -60,5 +64,6 @@ func (h *hasher) hash(text []byte, from, to int) keyHash {
 // lowBytes[n] has the low n bytes set.
 var lowBytes = [9]uint64{0, 1<<8 - 1, 1<<16 - 1, 1<<24 - 1, 1<<32 - 1, 1<<40 - 1, 1<<48 - 1, 1<<56 - 1, 1<<64 - 1}
 
-// positive is max(n, 0). The compiler would branch on that where it feeds an address.
+// positive is max(n, 0) without a branch, which the compiler would use where the
+// result feeds an address. n>>63 is all ones for a negative n, and zero otherwise.
 func positive(n int) int { return n &^ (n >> 63) }

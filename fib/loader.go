@@ -49,7 +49,8 @@ func newLoader(labels labelCoder, h hasher, valueBits, expectedBytes int) *loade
 
 // open starts a child of the current node. A label without bits is made from the key.
 func (l *loader) open(key []byte, typed bool, label bitstring.Slice) {
-	if l.depth++; l.depth == len(l.levels) {
+	l.depth++
+	if l.depth == len(l.levels) {
 		l.levels = append(l.levels, level{})
 	}
 	at := &l.levels[l.depth]
@@ -101,7 +102,8 @@ func (l *loader) appendEntry(parent, at *level) error {
 		if len(l.group) == 1 {
 			l.group[0].headBits = int32(at.headBits)
 		}
-		if entries, headBits, fits := s.appendEntry(parent.entries, at.node, l.group); fits {
+		entries, headBits, fits := s.appendEntry(parent.entries, at.node, l.group)
+		if fits {
 			parent.entries, parent.headBits = entries, headBits
 			return nil
 		}

@@ -48,13 +48,15 @@ func (s *store) lookupBatch(names []ndn.Name, matches []Match) bool {
 	}
 	for len(active) > 0 {
 		for _, i := range active {
-			if slots[i] = r.locate(&cursors[i], names[i]); slots[i] == nil {
+			slots[i] = r.locate(&cursors[i], names[i])
+			if slots[i] == nil {
 				return false
 			}
 			prefetch.Line(unsafe.Pointer(slots[i]))
 		}
 		for _, i := range active {
-			if buckets[i] = ref(slots[i].Load()); r.overtaken() {
+			buckets[i] = ref(slots[i].Load())
+			if r.overtaken() {
 				return false
 			}
 			prefetch.ThreeLines(unsafe.Pointer(unsafe.SliceData(r.block(buckets[i]))))

@@ -242,8 +242,12 @@ func operate(t *testing.T, table Table, m model, source *nameSource, insertPerce
 	if _, present := m[string(name)]; source.IntN(100) < insertPercent {
 		m[string(name)] = source.value()
 		mustInsert(t, table, name, m[string(name)])
-	} else if delete(m, string(name)); table.Delete(name) != present {
-		t.Fatalf("Delete(%v) = %v", name, !present)
+	} else {
+		delete(m, string(name))
+		deleted := table.Delete(name)
+		if deleted != present {
+			t.Fatalf("Delete(%v) = %v", name, deleted)
+		}
 	}
 	if got, want := table.Lookup(name), m.lookup(name); got != want {
 		t.Fatalf("after an update, Lookup(%v) = %+v, want %+v", name, got, want)

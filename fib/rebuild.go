@@ -56,7 +56,8 @@ func (t *Trie) Rebuild(ctx context.Context) error {
 	}
 	var entries Entries
 	for prefix, value := range t.All() {
-		if entries.Add(prefix, value); entries.Len()%progressStep == 0 && ctx.Err() != nil {
+		entries.Add(prefix, value)
+		if entries.Len()%progressStep == 0 && ctx.Err() != nil {
 			break
 		}
 	}

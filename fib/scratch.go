@@ -39,8 +39,9 @@ func (w *scratch) children(buckets ...[]byte) []child {
 
 func (w *scratch) reset() {
 	const keptChildren = 256
-	clear(w.stack) // or it would keep dropped chunks alive
-	if w.stack = w.stack[:0]; cap(w.stack) > keptChildren {
+	clear(w.stack) // its entries would keep dropped chunks from the collector
+	w.stack = w.stack[:0]
+	if cap(w.stack) > keptChildren {
 		w.stack = nil
 	}
 	w.bytes = w.bytes[:0]

@@ -11,6 +11,7 @@ import (
 // to its directory, which spares most lookups one level in three. Each is a
 // directory id above the component's whole TLV, so one compare is an exact
 // match. Only nodes without a value have one, and the larger node wins a place.
+// If "com" has directory 5, its shortcut is 0005 00 6d6f63 03 08.
 type shortcuts [1 << shortcutIndexBits]atomic.Uint64
 
 const (
@@ -46,7 +47,8 @@ func (t *shortcuts) follow(name ndn.Name, k key) directoryID {
 	return rootDirectory
 }
 
-// forget must come before a change to the entry of the first component.
+// forget drops the shortcut of the first component. It must come before a change
+// to that component's entry, which may gain a value or lose its directory.
 func (t *shortcuts) forget(name ndn.Name, k key) {
 	if t.follow(name, k) != rootDirectory {
 		place, _ := t.place(name, k)
@@ -81,7 +83,8 @@ func (s *store) learnShortcut(name ndn.Name) {
 // offerShortcut is learnShortcut for the entry of one of the root's children.
 func (s *store) offerShortcut(entry []byte) {
 	name, _ := s.labels.expand(append(s.scratch.key[:0], ndn.TypeGeneric, 0), entry, 0)
-	if s.scratch.key = name; len(name) <= 2+maxShortcutKey {
+	s.scratch.key = name
+	if len(name) <= 2+maxShortcutKey {
 		name[1] = byte(len(name) - 2)
 		s.learnShortcut(name)
 	}

@@ -24,7 +24,8 @@ type specTrie struct {
 
 func (r *specTrie) read(bits int) (value uint32) {
 	for ; bits > 0 && !r.broken; bits-- {
-		if r.broken = r.at >= 8*len(r.bytes); !r.broken {
+		r.broken = r.at >= 8*len(r.bytes)
+		if !r.broken {
 			value = value<<1 | uint32(r.bytes[r.at/8]>>(7-r.at%8)&1)
 			r.at++
 		}
@@ -50,7 +51,8 @@ func (r *specTrie) label() (text []byte) {
 
 // node reads a value and children. A child with no prefix at or under it counts for nothing.
 func (r *specTrie) node(name ndn.Name) (hasPrefix bool) {
-	if hasPrefix = r.read(1) == 1; hasPrefix {
+	hasPrefix = r.read(1) == 1
+	if hasPrefix {
 		width := r.width
 		if r.read(1) == 1 {
 			width = int(r.read(5)) + 1

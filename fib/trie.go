@@ -29,8 +29,8 @@ import (
 //
 // Buckets never change. An update writes a new one at the end of the arena and
 // stores its address in the slot; a cleaner empties the most wasteful chunks a
-// little with each update. Readers take no lock and write nothing: they note
-// the version, and start again if it has moved when they need it to be still.
+// little with each update. Readers take no lock and write nothing; lookup.go
+// says why their answers are right.
 
 // Trie is the table of kinds [Compressed] and [Plain]. A lookup waits for updates
 // only if they keep overtaking it, and its answer was true at one instant of the call.

@@ -21,11 +21,19 @@ func (s *store) apply(e edit) {
 	if len(e.prefix) > 0 {
 		s.editDirectory(rootDirectory, &e, keyAt(e.prefix, 0))
 		s.learnShortcut(e.prefix)
-	} else if root := s.root(); s.editValue(&root, &e) {
-		s.setRoot(root)
+	} else {
+		s.editRoot(&e)
 	}
 	s.scratch.reset()
 	s.clean()
+}
+
+func (s *store) editRoot(e *edit) {
+	root := s.root()
+	changed := s.editValue(&root, e)
+	if changed {
+		s.setRoot(root)
+	}
 }
 
 func (s *store) root() flags {
@@ -104,7 +112,8 @@ func (s *store) editChildren(children []child, e *edit, k key, hash keyHash) (af
 		i, n = len(children), node{label: label, flags: flags{typed: k.typed}}
 		children = append(children, child{hash: hash, hashed: true})
 	}
-	if !s.editChild(&children[i], n, tailBit, e, keyAt(e.prefix, k.to)) {
+	changed = s.editChild(&children[i], n, tailBit, e, keyAt(e.prefix, k.to))
+	if !changed {
 		return children, false
 	}
 	if children[i].entry == nil {
@@ -122,7 +131,8 @@ func (s *store) findChild(children []child, name ndn.Name, k key, hash keyHash) 
 		block := children[i].readable()
 		if end, ok := s.labels.match(block, 0, name, k.from, k.to); ok {
 			n.label = bitstring.Slice{Bytes: block, To: end}
-			if n.flags, tailBit = readFlags(block, end, s.valueBits); n.typed == k.typed {
+			n.flags, tailBit = readFlags(block, end, s.valueBits)
+			if n.typed == k.typed {
 				return i, n, tailBit
 			}
 		}
@@ -152,7 +162,8 @@ func (s *store) editChild(c *child, n node, tailBit int, e *edit, next key) bool
 		}
 	} else {
 		var changed bool
-		if below = s.inlineChildren(c, n.tail, tailBit); next.to == 0 {
+		below = s.inlineChildren(c, n.tail, tailBit)
+		if next.to == 0 {
 			changed = s.editValue(&n.flags, e)
 		} else {
 			below, changed = s.editChildren(below, e, next, s.hasher.hash(e.prefix, next.from, next.to))

@@ -21,7 +21,8 @@ func (t *Trie) All() iter.Seq2[ndn.Name, uint32] {
 		ends := []int{0}
 		t.walk(s, func(depth int, n node) bool {
 			key, _ = s.labels.expand(key[:0], n.label.Bytes, n.label.From)
-			if name = name[:ends[depth]]; n.typed {
+			name = name[:ends[depth]]
+			if n.typed {
 				name = append(name, key...)
 			} else {
 				name = append(append(name, ndn.TypeGeneric, byte(len(key))), key...)
@@ -54,7 +55,8 @@ func (t *Trie) walk(s *store, visit func(depth int, n node) bool) {
 }
 
 // directory goes through the hashes in the order of their reversed index bits.
-// In that order every bucket is one interval, however buckets split and merge.
+// In that order every bucket is one interval, however buckets split and merge: the
+// bucket of indexes that end in 01 is positions 10xx…, and splits into 100x… and 101x….
 func (w *walker) directory(id directoryID, depth int) bool {
 	for position := uint32(0); position < maxBuckets; {
 		bucket, span := w.fetch(id, reverseIndex(position))

@@ -39,7 +39,8 @@ func realLabels(t testing.TB) (labels [][]byte) {
 		slices.Reverse(host)
 		var prefix []byte
 		for _, label := range append(host, path[1:]...) {
-			if prefix = append(append(prefix, '/'), label...); !seen[string(prefix)] {
+			prefix = append(append(prefix, '/'), label...)
+			if !seen[string(prefix)] {
 				seen[string(prefix)] = true
 				labels = append(labels, label)
 			}
@@ -67,7 +68,8 @@ func eachString(b *testing.B, name string, all [][]byte, f func(i int)) {
 		b.ReportAllocs()
 		for n, i := 0, 0; n < b.N; n++ {
 			f(i)
-			if i++; i == len(all) {
+			i++
+			if i == len(all) {
 				i = 0
 			}
 		}

@@ -9,7 +9,7 @@ func (c choice) id() uint   { return uint(c & idMask) }
 func (c choice) span() int  { return link(c).span() }
 func (c choice) cost() uint { return uint(c >> costShift) }
 
-// unreachable is dearer than any parse, and does not overflow when added to.
+// unreachable costs more than any parse, and does not overflow when added to.
 const unreachable choice = 1 << 62
 
 // rest returns c's cost alone, for the symbol before it to be added to.

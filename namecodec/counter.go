@@ -41,7 +41,8 @@ func (c *counter[K]) add(key K) int {
 	before := found.count
 	*found = cell[K]{key, before + 1}
 	if before == 0 {
-		if c.used++; c.used == 2*c.n {
+		c.used++
+		if c.used == 2*c.n {
 			c.halve()
 		}
 	}

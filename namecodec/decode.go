@@ -27,7 +27,8 @@ func (d *Dictionary) next(table int, code []byte, bit int) (w word, endBit int) 
 	window := peek(code, uint(bit))
 	s := d.slots[table][window>>(64-slotBits)]
 	id := s.symbol(window)
-	if endBit = bit + int(s.bits()); !d.holds(table, s, id) || uint(endBit) > 8*uint(len(code)) {
+	endBit = bit + int(s.bits())
+	if !d.holds(table, s, id) || uint(endBit) > 8*uint(len(code)) {
 		return 0, -1
 	}
 	return d.words[id], endBit
@@ -49,7 +50,8 @@ func (d *Dictionary) AppendDecoded(dst, code []byte, bit int) (out []byte, endBi
 		window := peek(code, uint(bit))
 		s := d.slots[table][window>>(64-slotBits)]
 		id := s.symbol(window)
-		if bit += int(s.bits()); !d.holds(table, s, id) || bit > 8*len(code) {
+		bit += int(s.bits())
+		if !d.holds(table, s, id) || bit > 8*len(code) {
 			break
 		}
 		w := d.words[id]
@@ -74,7 +76,8 @@ func (d *Dictionary) AppendDecoded(dst, code []byte, bit int) (out []byte, endBi
 func (d *Dictionary) Skip(code []byte, bit int) (endBit int) {
 	for table := firstTable; uint(bit) <= 8*uint(len(code)); table = laterTable {
 		s := d.slots[table][peek(code, uint(bit))>>(64-slotBits)]
-		if bit += int(s.bits()); s.last() && bit <= 8*len(code) {
+		bit += int(s.bits())
+		if s.last() && bit <= 8*len(code) {
 			return bit
 		}
 	}

@@ -103,7 +103,8 @@ func newMenus(links []link) []menu {
 		}
 		menus[i][0] = uint32(links[i].span())
 		for id, span := uint(i), 0; span != 1; id = links[id].shorter() {
-			if span = links[id].span(); span <= menuSpans {
+			span = links[id].span()
+			if span <= menuSpans {
 				menus[i][span] = uint32(links[id].choice(id))
 			}
 		}

@@ -53,12 +53,16 @@ type slot int32
 // unusedSlot leads past every symbol.
 const unusedSlot = slot(idMask<<8) | slot(kindLast)<<6
 
-func (s slot) bits() uint   { return uint(s & 63) }
-func (s slot) long() bool   { return s&(slot(kindLong)<<6) != 0 }
-func (s slot) last() bool   { return s&(slot(kindLast)<<6) != 0 }
+func (s slot) bits() uint { return uint(s & 63) }
+func (s slot) long() bool { return s&(slot(kindLong)<<6) != 0 }
+func (s slot) last() bool { return s&(slot(kindLast)<<6) != 0 }
+
+// shape puts the slot's length above its kind: 9 bits of kind 2 give 1001 10.
 func (s slot) shape() shape { return shape(s<<kindBits | s>>6&(kindCount-1)) }
 
-// symbol returns the index of the symbol whose code word is at the top of window.
+// symbol returns the index of the symbol whose code word is at the top of window:
+// the slot's offset plus the code word. ^s&63 is 63 less the length, so the two
+// shifts keep the top 9 bits for a length of 9, and none for a length of 0.
 func (s slot) symbol(window uint64) uint {
 	return uint(s>>8) + uint(window>>1>>(^s&63))
 }

@@ -51,7 +51,8 @@ func (d *Dictionary) appendParsed(dst, s []byte, choices []choice) (out []byte, 
 		shape := d.shapes[c.id()]
 		length := shape.bits()
 		pending = pending<<(length&63) | uint64(int32(c.id())-offsets[shape])
-		if count += length; count >= 32 {
+		count += length
+		if count >= 32 {
 			count -= 32
 			dst = binary.BigEndian.AppendUint32(dst, uint32(pending>>(count&63)))
 		}

@@ -65,7 +65,8 @@ func (c *substringCounter) extend(places, spare []int32, span int) {
 	for i, at := range places {
 		next := c.text[int(at)+span]
 		c.next[i] = next
-		if counts[next]++; counts[next] == 1 {
+		counts[next]++
+		if counts[next] == 1 {
 			seen = append(seen, next)
 		}
 	}
@@ -115,7 +116,8 @@ func (c *substringCounter) record(places []int32, span, longer int) {
 	if longer == len(places) || worth()*span < c.minCover {
 		return
 	}
-	if c.found = append(c.found, candidate{s, worth()}); len(c.found) >= 2*c.limit {
+	c.found = append(c.found, candidate{s, worth()})
+	if len(c.found) >= 2*c.limit {
 		c.found = bestCandidates(c.found, c.limit)
 		worst := c.found[len(c.found)-1]
 		c.minCover = worst.count * worst.span()

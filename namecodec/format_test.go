@@ -35,7 +35,8 @@ func newSpecCodec(t testing.TB, file []byte) (c specCodec) {
 			position = (position + 1<<15 - 1) / (1 << 15) * (1 << 15)
 		}
 		s.code = fmt.Sprintf("%023b", position)[:bits]
-		if position += 1 << (23 - bits); position > 1<<23 {
+		position += 1 << (23 - bits)
+		if position > 1<<23 {
 			t.Fatal("the code is overfull")
 		}
 		c, previousShape = append(c, s), shape
@@ -226,7 +227,8 @@ func (c specCodec) decode(bits string) (s string, used int, ok bool) {
 		if i < 0 {
 			return "", 0, false
 		}
-		if s, used = s+c[i].text, used+len(c[i].code); c[i].last {
+		s, used = s+c[i].text, used+len(c[i].code)
+		if c[i].last {
 			return s, used, true
 		}
 	}

@@ -52,7 +52,7 @@ func (x *index) find(key word) uint {
 
 // filterPlaces returns the two entries of sizes for anchors that start like text.
 func (x *index) filterPlaces(text uint64, first word) (a, b uint) {
-	// The flag moves down to where the product will spread it.
+	// A product spreads a bit only upwards, so the flag moves from bit 61 down to bit 45.
 	hash := (text&textMasks[filteredBytes] | uint64(first>>16)) * 0x9E3779B97F4A7C15
 	mask := uint(len(x.sizes) - 1)
 	return uint(hash>>48) & mask, uint(hash>>33) & mask
@@ -95,7 +95,8 @@ func (x *index) build(coded []codedSymbol) error {
 	// About one seed in three works.
 	seeds := rand.NewPCG(1, 1)
 	for range 200 {
-		if x.seed = seeds.Uint64() | 1; x.placeAll(coded, anchors) {
+		x.seed = seeds.Uint64() | 1
+		if x.placeAll(coded, anchors) {
 			return nil
 		}
 	}
@@ -122,7 +123,8 @@ func (x *index) placeAll(coded []codedSymbol, anchors []uint16) bool {
 	for _, bucket := range buckets {
 		pilot := uint16(0)
 		for slices.ContainsFunc(bucket, func(e entry) bool { return taken[x.place(e.hash, pilot)] }) {
-			if pilot++; int(pilot) == len(x.ids) {
+			pilot++
+			if int(pilot) == len(x.ids) {
 				return false
 			}
 		}

@@ -15,7 +15,7 @@ func (d *Dictionary) Match(code []byte, bit int, text []byte, from, to int) (end
 	}
 	slots := &d.slots[firstTable]
 	for uint(bit)>>3+8 <= uint(len(code)) {
-		// One load serves until its bits run out, which for most labels is never.
+		// One load gives at least 57 bits, which hold the whole of most labels.
 		window := binary.BigEndian.Uint64(code[uint(bit)>>3:]) << (bit & 7)
 		windowEnd := bit&^7 + 64
 		for {
@@ -39,7 +39,8 @@ func (d *Dictionary) Match(code []byte, bit int, text []byte, from, to int) (end
 			if w.differs(textAt(text, from)) {
 				return 0, false
 			}
-			if from += w.size(); s.last() {
+			from += w.size()
+			if s.last() {
 				return bit, from == to
 			}
 			slots = &d.slots[laterTable]
@@ -63,14 +64,16 @@ func (d *Dictionary) matchNearEnd(table int, code []byte, bit int, text []byte, 
 	var piece textBuffer
 	for ; ; table = laterTable {
 		var w word
-		if w, bit = d.next(table, code, bit); bit < 0 {
+		w, bit = d.next(table, code, bit)
+		if bit < 0 {
 			return 0, false
 		}
 		size, w := piece.put(0, d.words, w)
 		if from+size > to || string(text[from:from+size]) != string(piece[:size]) {
 			return 0, false
 		}
-		if from += size; w.last() {
+		from += size
+		if w.last() {
 			return bit, from == to
 		}
 	}

@@ -100,7 +100,8 @@ func (d *Dictionary) probeChain(text []byte, flags word, span int) choice {
 		if w.differs(textAt(text, at)) {
 			return unreachable
 		}
-		if at += w.size(); !w.more() {
+		at += w.size()
+		if !w.more() {
 			if at != len(text) || (w^flags)&lastFlag != 0 {
 				return unreachable
 			}

@@ -55,7 +55,8 @@ func (s *sample) add(text []byte) {
 	}
 	f := &s.folds[s.random.Uint64()%foldCount]
 	*f = f.add(text)
-	if s.size += len(text) + 2; s.size > s.limit {
+	s.size += len(text) + 2
+	if s.size > s.limit {
 		s.thin()
 	}
 }

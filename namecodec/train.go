@@ -123,7 +123,8 @@ func (t *trainer) candidates(limit int) []candidate {
 func fitAutomaton(candidates []candidate) []candidate {
 	states := 0
 	for i, c := range candidates {
-		if states += c.span(); states > stateMask*7/8 || i+literalCount == idMask {
+		states += c.span()
+		if states > stateMask*7/8 || i+literalCount == idMask {
 			return candidates[:i]
 		}
 	}

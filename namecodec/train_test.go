@@ -153,7 +153,8 @@ func TestCounterKeepsItsBounds(t *testing.T) {
 	for range length {
 		key := keys.Uint64()
 		truth[key]++
-		if c.add(key); c.used > 2*n {
+		c.add(key)
+		if c.used > 2*n {
 			t.Fatalf("%d counts", c.used)
 		}
 	}
@@ -192,7 +193,8 @@ func TestSampleIsBoundedAndUniform(t *testing.T) {
 	const limit, count = 60000, 400000
 	s := newSample(limit)
 	for i := range count {
-		if s.add([]byte{byte(4 * i / count)}); s.size > limit {
+		s.add([]byte{byte(4 * i / count)})
+		if s.size > limit {
 			t.Fatalf("%d bytes", s.size)
 		}
 	}

@@ -21,7 +21,8 @@ const (
 	linkedBytes = 5
 )
 
-// textWord returns the word for the low size bytes of text.
+// textWord returns the word for the low size bytes of text. For "ab" that is
+// 0x6261, with 2 in the size field.
 func textWord(text uint64, size uint) word {
 	return word(text&(1<<(8*size&63)-1)) | word(size)<<sizeShift
 }
@@ -95,7 +96,8 @@ const textBufferFill = 36
 func (text *textBuffer) put(size int, words []word, w word) (int, word) {
 	for {
 		binary.LittleEndian.PutUint64(text[size:], uint64(w))
-		if size += w.size(); !w.more() {
+		size += w.size()
+		if !w.more() {
 			return size, w
 		}
 		w = words[w.next()]

@@ -29,7 +29,8 @@ func (s *Store) recordOf(id int) record {
 	if id+1 < len(s.offsets) {
 		r.to = s.offsets[id+1]
 	}
-	if r.shared, r.from = uvarint(s.records, s.offsets[id]); r.shared > 0 {
+	r.shared, r.from = uvarint(s.records, s.offsets[id])
+	if r.shared > 0 {
 		var distance int
 		distance, r.from = uvarint(s.records, r.from)
 		r.reference = id - distance
@@ -71,7 +72,8 @@ type reader struct {
 func (r *reader) follow(s *Store, id, from int) []record {
 	for length := 0; ; length++ {
 		next := s.recordOf(id)
-		if r.chain[length], id = next, next.reference; next.shared <= from {
+		r.chain[length], id = next, next.reference
+		if next.shared <= from {
 			return r.chain[:length+1]
 		}
 	}

@@ -54,10 +54,12 @@ func (s *Store) search(text []byte, p *path, known int) (id int, found bool) {
 				s.fetchChildren(at)
 			}
 			var order int
-			if order, same = r.compare(s, text, at.id(), from); order == 0 {
+			order, same = r.compare(s, text, at.id(), from)
+			if order == 0 {
 				return at.id(), true
 			}
-			if toward = left; order > 0 {
+			toward = left
+			if order > 0 {
 				toward = right
 			}
 		}
@@ -73,7 +75,8 @@ const cachedStrings = 1 << 16
 // fetchChildren has both children on their way from memory while their parent is compared.
 func (s *Store) fetchChildren(at link) {
 	for _, child := range s.tree.node(at) {
-		if child &^= taller; child != none {
+		child &^= taller
+		if child != none {
 			prefetch.Line(unsafe.Pointer(s.tree.node(child)))
 			prefetch.Line(unsafe.Pointer(&s.records[s.offsets[child.id()]]))
 		}

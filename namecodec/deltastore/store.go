@@ -151,7 +151,8 @@ func (s *Store) Compress(opts namecodec.Options) error {
 	for id := range offsets {
 		r := s.recordOf(id)
 		offsets[id] = uint32(len(records))
-		if records = appendRecord(records, d, id-r.reference, r.shared, s.remainder(r, scratch)); uint64(len(records)) > maxRecordBytes {
+		records = appendRecord(records, d, id-r.reference, r.shared, s.remainder(r, scratch))
+		if uint64(len(records)) > maxRecordBytes {
 			return ErrFull
 		}
 	}

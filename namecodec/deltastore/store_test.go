@@ -83,7 +83,8 @@ func checkAgainstAMap(t *testing.T, texts []string, compressAt int) {
 		}
 	}
 	var inOrder []string
-	if checkTree(t, &s, s.tree.root, &inOrder); !slices.IsSorted(inOrder) || len(inOrder) != len(ids) || s.Len() != len(ids) {
+	checkTree(t, &s, s.tree.root, &inOrder)
+	if !slices.IsSorted(inOrder) || len(inOrder) != len(ids) || s.Len() != len(ids) {
 		t.Fatalf("the tree holds %d of %d strings, or is out of order", len(inOrder), len(ids))
 	}
 	s.DropTree()

@@ -81,7 +81,8 @@ func (w *Writer) WriteSlice(s Slice) {
 // Truncate keeps the first bits bits.
 func (w *Writer) Truncate(bits int) {
 	w.Bytes = w.Bytes[:Bytes(bits)]
-	if w.spare = 8*len(w.Bytes) - bits; w.spare > 0 {
+	w.spare = 8*len(w.Bytes) - bits
+	if w.spare > 0 {
 		w.Bytes[len(w.Bytes)-1] &= 0xff << w.spare
 	}
 }
