@@ -1,7 +1,6 @@
 package fib
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/binary"
 	"errors"
@@ -10,6 +9,7 @@ import (
 	"math"
 
 	"github.com/namefold/namefold/fib/internal/bitstring"
+	"github.com/namefold/namefold/internal/fileformat"
 	"github.com/namefold/namefold/namecodec"
 	"github.com/namefold/namefold/ndn"
 )
@@ -18,6 +18,8 @@ var errSnapshotCutShort = errors.New("it ends too soon")
 
 // ReadSnapshot reads what [Snapshot.Write] wrote. A compressed table keeps the
 // stored dictionary, which is what makes opening quick; any other is built anew.
+// If r is a file, or can otherwise seek, one that is too large or damaged is refused
+// without being held in memory.
 func ReadSnapshot(r io.Reader, opts Options) (Snapshot, error) {
 	if err := opts.validate(); err != nil {
 		return Snapshot{}, err
@@ -43,19 +45,11 @@ func ReadSnapshot(r io.Reader, opts Options) (Snapshot, error) {
 
 // readSnapshotBody returns the checked body, with capacity for readers past its end.
 func readSnapshotBody(r io.Reader) ([]byte, error) {
-	header, err := io.ReadAll(io.LimitReader(r, int64(snapshotFormat.HeaderSize())))
-	if err = cmp.Or(err, snapshotFormat.CheckHeader(header)); err != nil {
-		return nil, err
+	body, err := snapshotFormat.Read(r, maxLiveBytes, 2*bitstring.Overread)
+	if errors.Is(err, fileformat.ErrTooLarge) {
+		return nil, fmt.Errorf("the FIB snapshot is too large: %w", ErrFull)
 	}
-	const padding = 2 * bitstring.Overread
-	file, err := io.ReadAll(io.MultiReader(bytes.NewReader(header), io.LimitReader(r, maxLiveBytes), bytes.NewReader(make([]byte, padding))))
-	if err != nil {
-		return nil, err
-	}
-	if len(file) >= maxLiveBytes {
-		return nil, ErrFull
-	}
-	return snapshotFormat.Open(file[:len(file)-padding])
+	return body, err
 }
 
 func checkFaces(sets *HopSets, faces []string) error {
@@ -128,7 +122,8 @@ func (d *snapshotDecoder) hopSets() *HopSets {
 
 func (d *snapshotDecoder) trie(opts Options) *Trie {
 	var dictionary *namecodec.Dictionary
-	if stored := d.bytes(); len(stored) > 0 {
+	stored := d.bytes()
+	if len(stored) > 0 {
 		dictionary, d.err = namecodec.UnmarshalDictionary(stored)
 	}
 	valueBits := int(d.number(32))
@@ -136,7 +131,8 @@ func (d *snapshotDecoder) trie(opts Options) *Trie {
 		return nil
 	}
 	l := newLoader(newLabelCoder(dictionary, opts.Matching), newHasher(opts.Seed), valueBits, len(d.rest))
-	if d.err = loadNodes(l, d.rest); d.err != nil {
+	d.err = loadNodes(l, d.rest)
+	if d.err != nil {
 		return nil
 	}
 	s, err := l.finish()
@@ -154,7 +150,8 @@ func loadNodes(l *loader, nodes []byte) error {
 	nodes = nodes[:len(nodes)+2*bitstring.Overread]
 	loadValue := func(word uint64) {
 		value, present, length := readValue(word, s.valueBits)
-		if bit += length; present {
+		bit += length
+		if present {
 			l.setValue(value)
 		}
 	}
@@ -163,9 +160,11 @@ func loadNodes(l *loader, nodes []byte) error {
 	nameBytes := []int{0} // by depth
 	for bit < end {
 		isChild := bitstring.Peek(nodes, bit)>>63 != 0
-		if bit++; !isChild && l.depth == 0 {
+		bit++
+		if !isChild && l.depth == 0 {
 			return checkPadding(nodes, bit, end)
-		} else if !isChild {
+		}
+		if !isChild {
 			if err := l.closeTo(l.depth - 1); err != nil {
 				return err
 			}
@@ -173,7 +172,8 @@ func loadNodes(l *loader, nodes []byte) error {
 		}
 		label := bitstring.Slice{Bytes: nodes, From: bit}
 		var err error
-		if key, label.To, err = s.labels.decode(key[:0], nodes[:min(len(nodes), bit/8+maxLabelBytes)], bit); err != nil || label.To >= end {
+		key, label.To, err = s.labels.decode(key[:0], nodes[:min(len(nodes), bit/8+maxLabelBytes)], bit)
+		if err != nil || label.To >= end {
 			return cmp.Or(err, errSnapshotCutShort)
 		}
 		word := bitstring.Peek(nodes, label.To)

@@ -58,7 +58,11 @@ func (f Format) Open(file []byte) ([]byte, error) {
 	}
 	end := len(file) - checksumSize
 	if end < f.HeaderSize() || crc32.Checksum(file[:end], Castagnoli) != binary.BigEndian.Uint32(file[end:]) {
-		return nil, fmt.Errorf("%s is cut short or damaged: its checksum does not match", f.Name)
+		return nil, f.damaged()
 	}
 	return file[f.HeaderSize():end], nil
+}
+
+func (f Format) damaged() error {
+	return fmt.Errorf("%s is cut short or damaged: its checksum does not match", f.Name)
 }

@@ -5,6 +5,7 @@ package routefile
 import (
 	"context"
 	"fmt"
+	"io"
 
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/internal/namelist"
@@ -24,11 +25,7 @@ func Open(ctx context.Context, path string, list namelist.Options, table fib.Opt
 	}
 	if raw.StartsWith(binaryMark) {
 		defer raw.Close()
-		snapshot, err := fib.ReadSnapshot(raw, table)
-		if err != nil {
-			return fib.Snapshot{}, fmt.Errorf("%s: %w", raw.Name(), err)
-		}
-		return snapshot, nil
+		return readSnapshot(raw, table)
 	}
 	text, err := raw.Lines(list.Options)
 	if err != nil {
@@ -47,4 +44,17 @@ func Open(ctx context.Context, path string, list namelist.Options, table fib.Opt
 		return fib.Snapshot{}, fmt.Errorf("%s: %w", text.Name(), err)
 	}
 	return fib.Snapshot{FIB: fib.NewFIB(built, routes.Sets), Faces: routes.Labels}, nil
+}
+
+const maxSnapshotBytes = 2 << 30
+
+func readSnapshot(raw *textfile.Raw, table fib.Options) (snapshot fib.Snapshot, err error) {
+	err = raw.Seekable(maxSnapshotBytes, func(file *io.SectionReader) error {
+		snapshot, err = fib.ReadSnapshot(file, table)
+		if err != nil {
+			return fmt.Errorf("%s: %w", raw.Name(), err)
+		}
+		return nil
+	})
+	return snapshot, err
 }
