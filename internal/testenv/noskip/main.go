@@ -1,6 +1,7 @@
 // Command noskip reads the output of "go test -json" and prints it as plain
-// "go test" would. It fails if a test failed, if none passed, or if one skipped
-// for any reason but a missing optional NDN peer.
+// "go test" would. It fails if a test failed or none passed. Where the outside
+// data is set up, it also fails if one skipped for any reason but a missing
+// optional NDN peer. Elsewhere it lists the skipped tests with their reasons.
 package main
 
 import (
@@ -15,7 +16,8 @@ import (
 )
 
 func main() {
-	if err := report(os.Stdin, os.Stdout); err != nil {
+	strict := os.Getenv(testenv.SharedVariable) != ""
+	if err := report(os.Stdin, os.Stdout, strict); err != nil {
 		fmt.Fprintln(os.Stderr, "noskip:", err)
 		os.Exit(1)
 	}
@@ -27,10 +29,10 @@ type tally struct {
 	out io.Writer
 	// running holds the output of each unfinished test, by package and name.
 	running                             map[string]map[string][]string
-	passed, failed, allowed, wrongSkips int
+	passed, failed, allowed, otherSkips int
 }
 
-func report(in io.Reader, out io.Writer) error {
+func report(in io.Reader, out io.Writer, strict bool) error {
 	t := tally{out: out, running: map[string]map[string][]string{}}
 	for decoder := json.NewDecoder(in); ; {
 		var e event
@@ -49,10 +51,12 @@ func report(in io.Reader, out io.Writer) error {
 	switch {
 	case t.failed > 0:
 		return errors.New("tests failed")
-	case t.wrongSkips > 0:
-		return fmt.Errorf("%d tests skipped that may not; install what they need in .ci/run", t.wrongSkips)
+	case t.otherSkips > 0 && strict:
+		return fmt.Errorf("%d tests skipped that may not; install what they need in .ci/run", t.otherSkips)
 	case t.passed == 0:
 		return errors.New("no test ran")
+	case t.otherSkips > 0:
+		fmt.Fprintf(out, "%d more tests, listed above, were skipped; CONTRIBUTING.md says what they need\n", t.otherSkips)
 	}
 	return nil
 }
@@ -84,7 +88,7 @@ func (t *tally) addTestEvent(e event) {
 		if output := strings.Join(tests[e.Test], ""); strings.Contains(output, testenv.OptionalPeerReason) {
 			t.allowed++
 		} else {
-			t.wrongSkips++
+			t.otherSkips++
 			fmt.Fprint(t.out, output)
 		}
 	default:

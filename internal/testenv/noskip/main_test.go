@@ -23,9 +23,18 @@ func TestOnlyAnOptionalPeerExcusesASkip(t *testing.T) {
 		{"", "0 tests passed", "no test ran"},
 	} {
 		var out strings.Builder
-		err := report(strings.NewReader(c.input), &out)
+		err := report(strings.NewReader(c.input), &out, true)
 		if !strings.HasPrefix(fmt.Sprint(err), c.err) || !strings.Contains(out.String(), c.printed) || strings.Contains(out.String(), "chatter") {
 			t.Errorf("printed %q and returned %v; want %q and %s", &out, err, c.printed, c.err)
 		}
+	}
+}
+
+func TestWithoutOutsideDataSkipsAreListed(t *testing.T) {
+	var out strings.Builder
+	input := events("TestA", "", "pass") + events("TestB", "needs outside data", "skip")
+	err := report(strings.NewReader(input), &out, false)
+	if err != nil || !strings.Contains(out.String(), "needs outside data") || !strings.Contains(out.String(), "1 more tests") {
+		t.Errorf("printed %q and returned %v", &out, err)
 	}
 }
