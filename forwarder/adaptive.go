@@ -93,7 +93,7 @@ func (a *adaptive) OnNack(r *Request, from fib.FaceID, reason ndn.NackReason) {
 
 func (a *adaptive) OnData(r *Request, from fib.FaceID, rtt time.Duration) {
 	h := a.statsOf(r).hop(from)
-	// What is known of a hop that was out of use is too old to smooth with.
+	// A hop that was out of use has an outdated estimate, so start from this sample.
 	if h.state != working || h.probed {
 		h.srtt, h.rttvar = rtt, rtt/2
 	} else { // RFC 6298
@@ -120,7 +120,8 @@ func (s *routeStats) forward(r *Request, hops []fib.NextHop) fib.FaceID {
 	if !found {
 		best.face = r.leastRecentlyUsed(hops)
 	}
-	if r.Forward(best.face) {
+	sent := r.Forward(best.face)
+	if sent {
 		s.hop(best.face).expectAnswer(r.Now())
 	}
 	return best.face
@@ -150,7 +151,8 @@ func (h *hopStats) better(other *hopStats) bool {
 
 func (h *hopStats) expectAnswer(now time.Duration) {
 	h.probed = false
-	if h.silences++; h.silences == silencesToFail {
+	h.silences++
+	if h.silences == silencesToFail {
 		h.failAt = now + max(minTimeout, cmp.Or(h.srtt+4*h.rttvar, firstTimeout))
 	}
 }
@@ -177,7 +179,7 @@ func (a *adaptive) statsOf(r *Request) *routeStats {
 		*s = routeStats{prefix: append(s.prefix[:0], prefix...), hash: hash, lastProbe: r.Now(), hops: s.hops[:0]}
 		a.index.insert(hash, s)
 	}
-	if len(s.hops) > len(r.route) { // faces come and go
+	if len(s.hops) > len(r.route) { // forget faces that have left the route
 		s.hops = slices.DeleteFunc(s.hops, func(h hopStats) bool {
 			return !slices.ContainsFunc(r.route, func(hop fib.NextHop) bool { return hop.Face == h.face })
 		})
@@ -186,15 +188,9 @@ func (a *adaptive) statsOf(r *Request) *routeStats {
 }
 
 func (a *adaptive) find(prefix ndn.Name, hash uint64) *routeStats {
-	for step := range a.index.groups {
-		g := a.index.probe(hash, step)
-		for m := g.candidates(hash); m != 0; m &= m - 1 {
-			if s := g.values[firstSlot(m)]; bytes.Equal(s.prefix, prefix) {
-				return s
-			}
-		}
-		if g.passed == 0 {
-			break
+	for s := range a.index.candidates(hash) {
+		if bytes.Equal(s.prefix, prefix) {
+			return s
 		}
 	}
 	return nil

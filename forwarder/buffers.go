@@ -51,7 +51,7 @@ func (p *buffers) release(b []byte) {
 	if cap(b) == 0 {
 		return
 	}
-	// Starting afresh keeps sizes no longer in use from filling the pool for good.
+	// Empty a full pool, or buffers of sizes that are no longer used would stay in it for ever.
 	if p.spareBytes+cap(b) > maxSpareBytes {
 		clear(p.spare)
 		p.spareBytes = 0

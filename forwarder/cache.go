@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"crypto/sha256"
 	"math"
+	"reflect"
 	"time"
 
 	"github.com/namefold/namefold/ndn"
@@ -65,7 +66,7 @@ func (f *Forwarder) ConfigureCache(config CacheConfig) {
 		c.Eviction = &lru{}
 	case c.Eviction == nil:
 		c.Eviction = previous
-	case previous != nil && previous != c.Eviction:
+	case previous != nil && !samePolicy(previous, c.Eviction):
 		for slot := range c.entries {
 			if c.entries[slot].wire != nil {
 				previous.Remove(slot)
@@ -74,6 +75,15 @@ func (f *Forwarder) ConfigureCache(config CacheConfig) {
 		}
 	}
 	f.makeRoom(0, 0)
+}
+
+// samePolicy reports whether b needs no telling of the packets that a knows. Plain
+// == would panic on a policy that is, or holds, a map or a slice.
+func samePolicy(a, b Eviction) bool {
+	if reflect.ValueOf(a).Comparable() {
+		return a == b
+	}
+	return reflect.DeepEqual(a, b)
 }
 
 // EraseCache removes up to limit packets under prefix, in name order, and
@@ -91,16 +101,9 @@ func (f *Forwarder) EraseCache(prefix ndn.Name, limit int) int {
 }
 
 func (c *cache) find(name ndn.Name, hash uint64) (slot uint32, ok bool) {
-	for step := range c.index.groups {
-		g := c.index.probe(hash, step)
-		for m := g.candidates(hash); m != 0; m &= m - 1 {
-			slot := g.values[firstSlot(m)]
-			if e := &c.entries[slot]; e.hash == hash && bytes.Equal(e.name(), name) {
-				return slot, true
-			}
-		}
-		if g.passed == 0 {
-			break
+	for slot := range c.index.candidates(hash) {
+		if e := &c.entries[slot]; e.hash == hash && bytes.Equal(e.name(), name) {
+			return slot, true
 		}
 	}
 	return 0, false
@@ -119,7 +122,8 @@ func (f *Forwarder) lookupCache(in *interest) (slot uint32, ok bool) {
 		return slot, ok && c.entries[slot].stale > freshAt &&
 			sha256.Sum256(c.entries[slot].wire) == [sha256.Size]byte(digest)
 	}
-	if slot, ok = c.find(in.Name, in.hash); ok && c.entries[slot].stale > freshAt {
+	slot, ok = c.find(in.Name, in.hash)
+	if ok && c.entries[slot].stale > freshAt {
 		return slot, true
 	}
 	if in.CanBePrefix {
@@ -188,7 +192,8 @@ func (c *cache) takeSlot() uint32 {
 
 // makeRoom evicts until so many more packets and bytes fit.
 func (f *Forwarder) makeRoom(packets, size int) {
-	for c := &f.cache; c.index.count > 0; f.uncache(uint32(c.Eviction.Victim(f.rng))) {
+	c := &f.cache
+	for c.index.count > 0 {
 		switch {
 		case c.index.count+packets > c.Packets:
 		case c.Bytes > 0 && c.bytes+size > c.Bytes:
@@ -197,6 +202,7 @@ func (f *Forwarder) makeRoom(packets, size int) {
 			return
 		}
 		f.counters.Evictions++
+		f.uncache(uint32(c.Eviction.Victim(f.rng)))
 	}
 }
 

@@ -2,6 +2,7 @@ package forwarder
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -223,4 +224,33 @@ func TestNewDataReplacesOldOfTheSameName(t *testing.T) {
 	r.interest(1, ask{name: long}, "D>1")
 	r.sentWire(0, newer)
 	equal(t, "bytes", r.Counters().CacheBytes, len(newer))
+}
+
+// useCounts is a policy of a map type, which == cannot compare. It evicts the
+// packet used least, and of those the one in the lowest slot.
+type useCounts map[int]int
+
+func (u useCounts) Insert(slot int) { u[slot] = 0 }
+func (u useCounts) Use(slot int)    { u[slot]++ }
+func (u useCounts) Remove(slot int) { delete(u, slot) }
+
+func (u useCounts) Victim(*rand.Rand) int {
+	return slices.MinFunc(slices.Sorted(maps.Keys(u)), func(a, b int) int { return u[a] - u[b] })
+}
+
+func TestEvictionOfAnUncomparableType(t *testing.T) {
+	type wrapped struct{ Eviction }
+	for _, newPolicy := range []func() Eviction{
+		func() Eviction { return useCounts{} },
+		func() Eviction { return wrapped{useCounts{}} },
+	} {
+		r := newRig(t, Config{Cache: CacheConfig{Packets: 3, Eviction: newPolicy()}})
+		r.request("abcab")
+		r.ConfigureCache(r.CacheConfig())
+		r.request("d")
+		equal(t, "the same policy keeps its counts", r.cachedNames(), "abd")
+		r.ConfigureCache(CacheConfig{Packets: 3, Eviction: newPolicy()})
+		r.request("e")
+		equal(t, "another takes over the packets", r.cachedNames(), "bde")
+	}
 }

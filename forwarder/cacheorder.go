@@ -40,7 +40,8 @@ func (c *cache) orderLater(slot uint32) {
 func (c *cache) orderAll() {
 	for _, slot := range c.unordered {
 		e := &c.entries[slot]
-		if e.waiting = false; e.wire != nil {
+		e.waiting = false
+		if e.wire != nil {
 			c.orderNow(slot)
 		}
 	}

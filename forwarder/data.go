@@ -2,6 +2,7 @@ package forwarder
 
 import "github.com/namefold/namefold/ndn"
 
+// onIncomingData is the incoming Data pipeline.
 func (f *Forwarder) onIncomingData(from *face, p *Packet) {
 	var d data
 	if !f.readData(&d, p) {
@@ -10,20 +11,27 @@ func (f *Forwarder) onIncomingData(from *face, p *Packet) {
 	}
 	from.In.Data++
 	f.trace(DataIn, from, d.name)
+
+	// /localhost scope control.
 	if !from.local && scopeOf(d.name) == localhost {
 		f.drop(DropScope, from.id, d.name)
 		return
 	}
+
+	// PIT match. Unsolicited Data is dropped.
 	matches := f.matchData(&d)
 	if len(matches) == 0 {
 		f.drop(DropUnsolicitedData, from.id, d.name)
 		return
 	}
 
+	// Content store insert.
 	stored := f.admit(&d, matches) && f.store(&d)
 	if stored {
 		f.trace(CacheInsert, from, d.name)
 	}
+
+	// Satisfy each entry: tell its strategy, answer its downstreams, finalize it.
 	for _, e := range matches {
 		if f.strategies.hasListeners {
 			f.tellStrategyOfData(e, from)
@@ -33,34 +41,6 @@ func (f *Forwarder) onIncomingData(from *face, p *Packet) {
 	}
 	if len(f.outputs) == 0 {
 		f.drop(DropNoDownstream, from.id, d.name)
-	}
-}
-
-// admit reports whether the Data should be cached.
-func (f *Forwarder) admit(d *data, matches []*pitEntry) bool {
-	c := &f.cache
-	if c.Packets <= 0 || c.NoAdmit || d.noCache {
-		return false
-	}
-	if c.Placement == nil {
-		return true
-	}
-	a := Arrival{Name: d.name, Size: len(d.wire), Trail: d.trail}
-	for _, e := range matches {
-		for i := range e.in {
-			a.Edge = a.Edge || !e.in[i].trail.Cached
-		}
-	}
-	return c.Placement.Admit(a, f.rng)
-}
-
-func (f *Forwarder) tellStrategyOfData(e *pitEntry, from *face) {
-	listener, ok := f.strategies.find(e.name).(DataListener)
-	if o := e.findOut(from); ok && o != nil {
-		r := &f.request
-		r.resume(e)
-		r.closed = true
-		listener.OnData(r, from.id, f.now-o.sent)
 	}
 }
 
@@ -91,8 +71,8 @@ func alreadySent(outputs []Output, r *inRecord) bool {
 	return false
 }
 
-// onOutgoingData needs no scope check: Data under /localhost answers only an
-// Interest under /localhost, and those come from local faces alone.
+// onOutgoingData is the outgoing Data pipeline. It needs no scope control: Data
+// under /localhost answers only Interests under it, which come from local faces.
 func (f *Forwarder) onOutgoingData(to *face, name ndn.Name, wire, token []byte) *Output {
 	to.Out.Data++
 	f.trace(DataOut, to, name)

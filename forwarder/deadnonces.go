@@ -20,7 +20,8 @@ type deadNonce struct {
 
 func nonceKey(nameHash uint64, nonce uint32) uint64 { return mix(nameHash ^ uint64(nonce)) }
 
-// mix is a bijection that spreads every input bit over the word.
+// mix spreads every input bit over the word. Multiplying by an odd number moves
+// bits up and each shift brings them down; both can be undone, so no two inputs collide.
 func mix(x uint64) uint64 {
 	const goldenRatio = 0x9e3779b97f4a7c15
 	x = (x ^ x>>32) * goldenRatio
@@ -31,15 +32,9 @@ func mix(x uint64) uint64 {
 func (d *deadNonces) len() int { return d.index.count }
 
 func (d *deadNonces) has(key uint64) bool {
-	for step := range d.index.groups {
-		g := d.index.probe(key, step)
-		for m := g.candidates(key); m != 0; m &= m - 1 {
-			if g.values[firstSlot(m)] == key {
-				return true
-			}
-		}
-		if g.passed == 0 {
-			break
+	for candidate := range d.index.candidates(key) {
+		if candidate == key {
+			return true
 		}
 	}
 	return false
@@ -48,7 +43,8 @@ func (d *deadNonces) has(key uint64) bool {
 func (d *deadNonces) add(key uint64, now time.Duration) {
 	if d.len() == len(d.ring) {
 		ring := make([]deadNonce, max(4, 2*len(d.ring)))
-		copy(ring[copy(ring, d.ring[d.head:]):], d.ring[:d.head])
+		copied := copy(ring, d.ring[d.head:])
+		copy(ring[copied:], d.ring[:d.head])
 		d.ring, d.head = ring, 0
 	}
 	if d.index.full() {

@@ -92,7 +92,7 @@ func (f *Forwarder) SetFaceUp(id fib.FaceID, up bool) {
 }
 
 // RemoveFace forgets a face. No packet meets its PIT records from then on, but
-// they count against Limits until a sweep has found them, at 250,000 entries a
+// they count against Limits until a purge has found them, at 250,000 entries a
 // second. Routes belong to the caller; next hops that name the face are skipped.
 func (f *Forwarder) RemoveFace(id fib.FaceID) {
 	gone := f.faces.get(id)
@@ -103,8 +103,9 @@ func (f *Forwarder) RemoveFace(id fib.FaceID) {
 	f.counters.In.add(gone.In)
 	f.counters.Out.add(gone.Out)
 	f.faces.removals++
-	if gone.removal = f.faces.removals; gone.Pending > 0 || gone.Out.Interests > 0 {
-		f.startSweep()
+	gone.removal = f.faces.removals
+	if gone.Pending > 0 || gone.Out.Interests > 0 {
+		f.startPurge()
 	}
 }
 

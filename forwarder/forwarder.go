@@ -12,7 +12,6 @@
 package forwarder
 
 import (
-	"cmp"
 	"hash/maphash"
 	"math"
 	"math/rand/v2"
@@ -47,43 +46,6 @@ type Config struct {
 	// has passed in. The tables then keep references in place of copies, and
 	// any number of forwarders can share one buffer.
 	Immutable bool
-}
-
-// Limits bounds what peers can make a forwarder hold. A zero field takes its
-// default. An Interest past a PIT limit gets a Congestion Nack.
-type Limits struct {
-	PITEntries        int
-	PITEntriesPerFace int // pending Interests from one face
-	PITBytes          int // each pending Interest counts its packet, name and token, plus 128
-	PITBytesPerFace   int // those from one face; by default only PITBytes bounds them
-	DeadNonces        int // past it the oldest are forgotten early
-
-	// Fair refuses a face that already holds as much of the PIT as is still free,
-	// in entries or in bytes. Floods from n faces at once then leave 1/(n+1) of
-	// it to the others. This is the dynamic threshold of shared-memory switches.
-	Fair bool
-}
-
-// The defaults of Limits, and the limits that are fixed.
-const (
-	DefaultPITEntries        = 1 << 18
-	DefaultPITEntriesPerFace = 1 << 17
-	DefaultPITBytes          = 64 << 20
-	DefaultDeadNonces        = 1 << 18
-
-	// MaxLifetime is the longest that an Interest stays pending, whatever it asks.
-	MaxLifetime = time.Hour
-)
-
-func (l Limits) withDefaults() Limits {
-	return Limits{
-		PITEntries:        cmp.Or(l.PITEntries, DefaultPITEntries),
-		PITEntriesPerFace: cmp.Or(l.PITEntriesPerFace, DefaultPITEntriesPerFace),
-		PITBytes:          cmp.Or(l.PITBytes, DefaultPITBytes),
-		PITBytesPerFace:   cmp.Or(l.PITBytesPerFace, math.MaxInt),
-		Fair:              l.Fair,
-		DeadNonces:        max(1, cmp.Or(l.DeadNonces, DefaultDeadNonces)),
-	}
 }
 
 // Forwarder is one NDN router. It is not safe for concurrent use, and its
@@ -142,7 +104,7 @@ func (f *Forwarder) SetRoutes(routes Routes) { f.routes = routes }
 // next call that changes the forwarder; see Output.Transient.
 func (f *Forwarder) Receive(now time.Duration, from fib.FaceID, p *Packet) []Output {
 	f.now = max(f.now, now)
-	if f.pit.timers.due(f.now) || f.deadNonces.len() > 0 || f.sweeping() {
+	if f.pit.timers.due(f.now) || f.deadNonces.len() > 0 || f.purging() {
 		f.Advance(now)
 	}
 	f.outputs = f.outputs[:0]
@@ -178,19 +140,23 @@ func (f *Forwarder) Advance(now time.Duration) {
 	now = max(f.now, now)
 	for f.pit.timers.due(now) {
 		e := f.pit.timers.first()
-		// Acting at the entry's own time makes a late call as good as a prompt one.
+		// Expire it at its own time, so that a late call gives the same events and
+		// dead nonces as a prompt one.
 		f.now = e.expiry
 		f.deadNonces.expire(f.now)
-		if f.sweeping() && f.purge(e) {
-			continue
+		if f.purging() {
+			ended := f.purgeEntry(e)
+			if ended {
+				continue
+			}
 		}
 		f.trace(Expired, e.in[0].face, e.name)
 		f.onInterestUnsatisfied(e)
 	}
 	f.now = now
 	f.deadNonces.expire(now)
-	if f.sweeping() {
-		f.continueSweep()
+	if f.purging() {
+		f.continuePurge()
 	}
 }
 

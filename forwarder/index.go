@@ -1,6 +1,9 @@
 package forwarder
 
-import "math/bits"
+import (
+	"iter"
+	"math/bits"
+)
 
 // index is an open-addressed multimap from a hash to the values that may
 // have it. Keys live in the values; the caller compares them.
@@ -29,19 +32,48 @@ const (
 	highBits   = 0x8080808080808080
 )
 
+// tagOf is the hash's top seven bits, under a high bit that marks the slot as used.
 func tagOf(hash uint64) uint64 { return hash>>57 | 0x80 }
 
-// candidates has the high bit set in each byte whose slot may hold hash.
-func (g *group[V]) candidates(hash uint64) uint64 {
+// matchTags compares all eight tags with the hash's at once, and sets the high bit
+// of each byte that is equal. With four slots, looking for the tag 0x93:
+//
+//	tags                     00 93 c1 93
+//	x = tags ^ 93 93 93 93   93 00 52 00   equal bytes become zero
+//	x - 01 01 01 01          91 ff 50 ff   a zero byte borrows, which sets its high bit
+//	&^ x & 80 80 80 80       00 80 00 80   keep the high bits that x did not have
+//
+// A borrow also flags a byte of 01 just above a zero. That false match is a used
+// slot, and harmless, since the caller compares keys.
+func (g *group[V]) matchTags(hash uint64) uint64 {
 	x := g.tags ^ tagOf(hash)*lowBits
 	return (x - lowBits) &^ x & highBits
 }
 
+// firstSlot returns the lowest slot flagged in a mask: 1 for 80 00 80 00. The
+// loops clear that flag with mask &= mask-1.
 func firstSlot(mask uint64) uint { return uint(bits.TrailingZeros64(mask)) / 8 % groupSlots }
 
 // probe returns the group that a search for hash visits at the given step.
 func (x *index[V]) probe(hash uint64, step int) *group[V] {
 	return &x.groups[(int(hash>>8)+step)&(len(x.groups)-1)]
+}
+
+// candidates yields every value that was inserted with this hash, and rarely another.
+func (x *index[V]) candidates(hash uint64) iter.Seq[V] {
+	return func(yield func(V) bool) {
+		for step := range x.groups {
+			g := x.probe(hash, step)
+			for m := g.matchTags(hash); m != 0; m &= m - 1 {
+				if !yield(g.values[firstSlot(m)]) {
+					return
+				}
+			}
+			if g.passed == 0 {
+				return
+			}
+		}
+	}
 }
 
 func (x *index[V]) full() bool { return x.count >= len(x.groups)*groupLoad }
@@ -66,7 +98,7 @@ func (x *index[V]) remove(hash uint64, v V) {
 	x.count--
 	for step := 0; ; step++ {
 		g := x.probe(hash, step)
-		for m := g.candidates(hash); m != 0; m &= m - 1 {
+		for m := g.matchTags(hash); m != 0; m &= m - 1 {
 			if slot := firstSlot(m); g.values[slot] == v {
 				g.tags &^= 0xff << (slot * 8)
 				return

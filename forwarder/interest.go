@@ -1,11 +1,9 @@
 package forwarder
 
-import (
-	"time"
+import "github.com/namefold/namefold/ndn"
 
-	"github.com/namefold/namefold/ndn"
-)
-
+// onIncomingInterest is the incoming Interest pipeline. The pipelines have the
+// names that the NFD Developer's Guide gives them.
 func (f *Forwarder) onIncomingInterest(from *face, p *Packet) {
 	in := &f.request.interest
 	if !f.readInterest(in, from, p) {
@@ -14,31 +12,42 @@ func (f *Forwarder) onIncomingInterest(from *face, p *Packet) {
 	}
 	from.In.Interests++
 	f.trace(InterestIn, from, in.Name)
+
+	// Drop if HopLimit is zero.
 	if in.HasHopLimit && in.HopLimit == 0 {
 		f.drop(DropHopLimit, from.id, in.Name)
 		return
 	}
+
+	// /localhost scope control.
 	if in.scope == localhost && !from.local {
 		f.drop(DropScope, from.id, in.Name)
 		return
 	}
+
+	// Add a Nonce if there is none.
 	if !in.HasNonce {
 		in.Nonce = f.rng.Uint32()
 	}
-	if f.sweeping() {
+	if f.purging() {
 		f.purgeEntryOf(in)
 	}
+
+	// Detect a loop with the dead nonce list.
 	if f.deadNonces.len() > 0 && f.deadNonces.has(nonceKey(in.hash, in.Nonce)) {
 		f.onInterestLoop(in, DropDeadNonce)
 		return
 	}
 
+	// Detect a duplicate Nonce in the PIT entry.
 	hash := f.pitHash(in)
 	e := f.pit.find(in.Name, hash, in.selectors)
 	if e != nil && e.isLoop(in.Nonce, from) {
 		f.onInterestLoop(in, DropDuplicateNonce)
 		return
 	}
+
+	// Look in the content store, unless the Interest is already pending.
 	if e == nil && f.cache.index.count > 0 && !f.cache.NoServe {
 		if slot, ok := f.lookupCache(in); ok {
 			f.onContentStoreHit(in, slot)
@@ -48,14 +57,15 @@ func (f *Forwarder) onIncomingInterest(from *face, p *Packet) {
 	f.onContentStoreMiss(in, e, hash)
 }
 
+// onInterestLoop is the Interest loop pipeline.
 func (f *Forwarder) onInterestLoop(in *interest, reason DropReason) {
 	f.drop(reason, in.from.id, in.Name)
-	// Multicast makes duplicates on purpose, and a Nack for each would double them.
-	if _, quiet := f.strategies.find(in.Name).(multicast); !quiet {
+	if policy, ok := f.strategies.find(in.Name).(LoopPolicy); !ok || policy.NacksLoops() {
 		f.sendNack(in.from, in.Name, in.Wire, in.token, ndn.NackDuplicate)
 	}
 }
 
+// onContentStoreHit is the content store hit pipeline.
 func (f *Forwarder) onContentStoreHit(in *interest, slot uint32) {
 	f.counters.CacheHits++
 	f.counters.Satisfied++
@@ -65,13 +75,15 @@ func (f *Forwarder) onContentStoreHit(in *interest, slot uint32) {
 	f.onOutgoingData(in.from, e.name(), e.wire, in.token).Trail = Trail{Hops: 1}
 }
 
-// onContentStoreMiss makes the Interest pending, in e if that is not nil, and
-// hands it to its strategy.
+// onContentStoreMiss is the content store miss pipeline. It makes the Interest
+// pending, in e if that is not nil, and hands it to its strategy.
 func (f *Forwarder) onContentStoreMiss(in *interest, e *pitEntry, hash uint64) {
 	record := -1
 	if e != nil {
 		record = e.findIn(in.from)
 	}
+
+	// Refuse the Interest if the PIT has no room for it.
 	if reason, over := f.overLimit(in, e, record); over {
 		f.drop(reason, in.from.id, in.Name)
 		f.sendNack(in.from, in.Name, in.Wire, in.token, ndn.NackCongestion)
@@ -80,6 +92,7 @@ func (f *Forwarder) onContentStoreMiss(in *interest, e *pitEntry, hash uint64) {
 	f.counters.CacheMisses++
 	f.trace(CacheMiss, in.from, in.Name)
 
+	// Insert the in-record, and set the expiry timer.
 	isNew := e == nil
 	expiry := f.now + in.lifetime()
 	if isNew {
@@ -90,35 +103,18 @@ func (f *Forwarder) onContentStoreMiss(in *interest, e *pitEntry, hash uint64) {
 		f.pit.renewExpiry(e)
 	}
 
+	// Dispatch to the strategy.
 	r := &f.request
 	r.begin(e)
 	f.strategies.find(in.Name).OnInterest(r)
 	if !r.forwarded {
 		f.onInterestHeld(r, isNew, record >= 0)
 	}
+
+	// Finalize the entry if the strategy rejected it.
 	if len(e.in) == 0 {
 		f.onInterestUnsatisfied(e)
 	}
-}
-
-func (f *Forwarder) overLimit(in *interest, e *pitEntry, record int) (DropReason, bool) {
-	growth := recordBytes(in.Name, in.Wire, in.token)
-	entries, bytes := f.pit.index.count, f.pit.bytes
-	if f.limits.Fair && record < 0 {
-		entries, bytes = entries+in.from.Pending, bytes+in.from.pendingBytes
-	}
-	switch {
-	case record >= 0:
-		growth -= recordBytes(e.name, e.in[record].wire, e.in[record].token)
-	case in.from.Pending >= f.limits.PITEntriesPerFace:
-		return DropFacePITFull, true
-	case e == nil && entries >= f.limits.PITEntries:
-		return DropPITFull, true
-	}
-	if in.from.pendingBytes+growth > f.limits.PITBytesPerFace {
-		return DropFacePITFull, true
-	}
-	return DropPITBytes, bytes+growth > f.limits.PITBytes
 }
 
 // onInterestHeld accounts for an Interest that its strategy did not forward.
@@ -137,8 +133,9 @@ func (f *Forwarder) onInterestHeld(r *Request, isNew, isRetransmission bool) {
 	}
 }
 
-// onOutgoingInterest sends the Interest upstream with the given nonce.
+// onOutgoingInterest is the outgoing Interest pipeline.
 func (f *Forwarder) onOutgoingInterest(in *interest, e *pitEntry, to *face, nonce uint32) {
+	// Insert the out-record.
 	o := e.findOut(to)
 	if o == nil {
 		e.out = append(e.out, outRecord{})
@@ -147,50 +144,18 @@ func (f *Forwarder) onOutgoingInterest(in *interest, e *pitEntry, to *face, nonc
 	}
 	o.sent, o.expiry, o.nonce, o.nacked = f.now, f.now+in.lifetime(), nonce, false
 
+	// Decrement HopLimit, set the Nonce and strip a spent hint, in a copy.
 	wire := in.Wire
 	rewrite := in.HasHopLimit || in.stripHint || !in.HasNonce || nonce != in.Nonce
 	if rewrite {
 		wire = f.rewriteInterest(in, nonce)
 	}
+
+	// Send the Interest.
 	out := f.emit(to, wire)
 	out.Transient = out.Transient || rewrite
 	out.CongestionMark = in.congestionMark
 	out.Trail = in.trail.next(f.cache.Packets > 0)
 	to.Out.Interests++
 	f.trace(InterestOut, to, in.Name)
-}
-
-func (f *Forwarder) onInterestUnsatisfied(e *pitEntry) {
-	f.counters.Unsatisfied++
-	f.buryNonces(e)
-	f.removeEntry(e)
-}
-
-// onInterestSatisfied ends an entry. A looping copy of it can do harm only if
-// the Data will not be there to answer it, so few nonces need remembering.
-func (f *Forwarder) onInterestSatisfied(e *pitEntry, freshness time.Duration) {
-	f.counters.Satisfied++
-	if e.selectors&mustBeFresh != 0 && freshness < DeadNonceLifetime {
-		f.buryNonces(e)
-	}
-	f.removeEntry(e)
-}
-
-// buryNonces adds the nonces that the entry sent to the dead nonce list.
-func (f *Forwarder) buryNonces(e *pitEntry) {
-	hash := e.hash
-	if e.selectors&byPrefix != 0 {
-		hash = f.hash(e.name)
-	}
-	for i := range e.out {
-		key := nonceKey(hash, e.out[i].nonce)
-		if f.deadNonces.has(key) {
-			continue
-		}
-		if f.deadNonces.len() >= f.limits.DeadNonces {
-			f.deadNonces.removeOldest()
-			f.counters.NoncesForgotten++
-		}
-		f.deadNonces.add(key, f.now)
-	}
 }

@@ -2,6 +2,7 @@ package forwarder
 
 import "github.com/namefold/namefold/ndn"
 
+// onIncomingNack is the incoming Nack pipeline.
 func (f *Forwarder) onIncomingNack(from *face, p *Packet) {
 	r := &f.request
 	in := &r.interest
@@ -13,9 +14,11 @@ func (f *Forwarder) onIncomingNack(from *face, p *Packet) {
 	if f.observer != nil {
 		f.notify(NackIn, from, in.Name, p.Reason)
 	}
-	if f.sweeping() {
+	if f.purging() {
 		f.purgeEntryOf(in)
 	}
+
+	// PIT match: the entry must have an out-record for this face.
 	var o *outRecord
 	e := f.pit.find(in.Name, f.pitHash(in), in.selectors)
 	if e != nil {
@@ -25,12 +28,17 @@ func (f *Forwarder) onIncomingNack(from *face, p *Packet) {
 		f.drop(DropUnsolicitedNack, from.id, in.Name)
 		return
 	}
+
+	// Drop a Nack for any Nonce but the last one sent.
 	if !in.HasNonce || o.nonce != in.Nonce {
 		f.drop(DropStaleNack, from.id, in.Name)
 		return
 	}
+
+	// Record the Nack on the out-record.
 	o.nacked, o.reason = true, p.Reason
 
+	// Dispatch to the strategy, and finalize the entry if no upstream is pending.
 	r.resume(e)
 	f.strategies.find(e.name).OnNack(r, from.id, p.Reason)
 	if len(e.in) == 0 || !e.hasPendingOut(f.now) {
@@ -38,7 +46,8 @@ func (f *Forwarder) onIncomingNack(from *face, p *Packet) {
 	}
 }
 
-// onOutgoingNack returns the entry's i-th Interest to its sender.
+// onOutgoingNack is the outgoing Nack pipeline: it returns the Interest of the
+// i-th in-record to its downstream, and deletes the record.
 func (f *Forwarder) onOutgoingNack(e *pitEntry, i int, reason ndn.NackReason) {
 	if r := &e.in[i]; !r.face.down {
 		f.sendNack(r.face, e.name, r.wire, r.token, reason)

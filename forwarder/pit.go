@@ -16,11 +16,11 @@ type pit struct {
 	index    index[*pitEntry]
 	timers   timers
 	free     *pitEntry // linked by next
-	sweep    *sweep
+	purge    *purgePass
 	bytes    int // see recordBytes
 	spilled  int // room for in-records outside the entries, free ones included
 	created  uint64
-	byPrefix int // entries with that selector: Data looks for none of a kind that has none
+	byPrefix int // entries with that selector; while 0, Data skips that kind of match
 	byDigest int
 	matches  []*pitEntry
 }
@@ -42,15 +42,9 @@ func (f *Forwarder) pitHash(in *interest) uint64 {
 func (f *Forwarder) extendHash(hash uint64, c ndn.Component) uint64 { return mix(hash + f.hash(c)) }
 
 func (p *pit) find(name ndn.Name, hash uint64, s selectors) *pitEntry {
-	for step := range p.index.groups {
-		g := p.index.probe(hash, step)
-		for m := g.candidates(hash); m != 0; m &= m - 1 {
-			if e := g.values[firstSlot(m)]; e.hash == hash && e.selectors == s && bytes.Equal(e.name, name) {
-				return e
-			}
-		}
-		if g.passed == 0 {
-			break
+	for e := range p.index.candidates(hash) {
+		if e.hash == hash && e.selectors == s && bytes.Equal(e.name, name) {
+			return e
 		}
 	}
 	return nil
@@ -59,16 +53,9 @@ func (p *pit) find(name ndn.Name, hash uint64, s selectors) *pitEntry {
 // collect adds to p.matches the entries for name that match in the given way:
 // byPrefix, byDigest or neither.
 func (p *pit) collect(name ndn.Name, hash uint64, way selectors) {
-	for step := range p.index.groups {
-		g := p.index.probe(hash, step)
-		for m := g.candidates(hash); m != 0; m &= m - 1 {
-			e := g.values[firstSlot(m)]
-			if e.hash == hash && e.selectors&(byPrefix|byDigest) == way && bytes.Equal(e.name, name) {
-				p.matches = append(p.matches, e)
-			}
-		}
-		if g.passed == 0 {
-			break
+	for e := range p.index.candidates(hash) {
+		if e.hash == hash && e.selectors&(byPrefix|byDigest) == way && bytes.Equal(e.name, name) {
+			p.matches = append(p.matches, e)
 		}
 	}
 }
@@ -94,8 +81,8 @@ func (f *Forwarder) matchData(d *data) []*pitEntry {
 	if len(p.matches) > 1 {
 		slices.SortFunc(p.matches, func(a, b *pitEntry) int { return cmp.Compare(a.serial, b.serial) })
 	}
-	if f.sweeping() {
-		p.matches = slices.DeleteFunc(p.matches, f.purge)
+	if f.purging() {
+		p.matches = slices.DeleteFunc(p.matches, f.purgeEntry)
 	}
 	return p.matches
 }

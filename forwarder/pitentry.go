@@ -37,7 +37,8 @@ type inRecord struct {
 const (
 	// recordOverhead stands for an inRecord and the rounding of its buffers.
 	recordOverhead = 128
-	// maxSpilled keeps free entries from all holding on to room for a crowd.
+	// maxSpilled bounds the in-records that entries keep room for beyond their
+	// first. Past it, an entry that ends gives that room back.
 	maxSpilled = 1 << 16
 )
 
@@ -105,11 +106,14 @@ func (e *pitEntry) isLoop(nonce uint32, from *face) bool {
 
 // recordIn adds or replaces the in-record of the Interest's face.
 func (f *Forwarder) recordIn(e *pitEntry, i int, in *interest, expiry time.Duration) {
-	if i >= 0 {
+	switch {
+	case i >= 0:
 		f.releaseIn(e, i)
-	} else if i = len(e.in); i < cap(e.in) {
+	case len(e.in) < cap(e.in):
+		i = len(e.in)
 		e.in = e.in[:i+1]
-	} else {
+	default:
+		i = len(e.in)
 		e.in = append(e.in, inRecord{})
 		e.firstIn = [1]inRecord{}
 		f.pit.spilled += cap(e.in) - i

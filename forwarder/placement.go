@@ -53,3 +53,21 @@ func (everywhere) Admit(Arrival, *rand.Rand) bool       { return true }
 func (copyDown) Admit(a Arrival, _ *rand.Rand) bool     { return !a.Trail.Cached }
 func (atEdge) Admit(a Arrival, _ *rand.Rand) bool       { return a.Edge }
 func (p byChance) Admit(_ Arrival, rng *rand.Rand) bool { return rng.Float64() < float64(p) }
+
+// admit reports whether the Data should be cached.
+func (f *Forwarder) admit(d *data, matches []*pitEntry) bool {
+	c := &f.cache
+	if c.Packets <= 0 || c.NoAdmit || d.noCache {
+		return false
+	}
+	if c.Placement == nil {
+		return true
+	}
+	a := Arrival{Name: d.name, Size: len(d.wire), Trail: d.trail}
+	for _, e := range matches {
+		for i := range e.in {
+			a.Edge = a.Edge || !e.in[i].trail.Cached
+		}
+	}
+	return c.Placement.Admit(a, f.rng)
+}

@@ -55,87 +55,6 @@ func (r *Request) Downstream() fib.FaceID { return r.interest.from.id }
 // Rand returns the forwarder's seeded source of random numbers.
 func (r *Request) Rand() *rand.Rand { return r.f.rng }
 
-// NextHops returns the next hops that the Interest may take, cheapest first:
-// those of its name or forwarding hint that are up, in scope and not its
-// downstream. The slice must not be changed.
-func (r *Request) NextHops() []fib.NextHop {
-	if !r.lookedUp {
-		r.lookUp()
-	}
-	return r.usable
-}
-
-// Prefix returns the prefix of the route that NextHops come from.
-func (r *Request) Prefix() ndn.Name {
-	r.NextHops()
-	return r.prefix
-}
-
-func (r *Request) lookUp() {
-	f, in := r.f, &r.interest
-	r.lookedUp = true
-	if len(in.ForwardingHint) > 0 && !in.stripHint {
-		for name := range in.ForwardingHint.Names() {
-			if r.lookUpName(name) {
-				break
-			}
-		}
-	} else {
-		r.lookUpName(in.Name)
-	}
-	if f.observer != nil && !r.closed {
-		f.observer(Event{Kind: RouteLookup, Time: f.now, Face: in.from.id, Name: in.Name, Prefix: r.prefix, NextHops: r.route})
-	}
-
-	r.usable = r.route
-	for _, hop := range r.route {
-		if r.mayUse(f.faces.get(hop.Face)) != noObstacle {
-			r.filter()
-			return
-		}
-	}
-	if len(r.route) == 0 {
-		r.obstacle = DropNoRoute
-	}
-}
-
-func (r *Request) lookUpName(name ndn.Name) bool {
-	length := 0
-	if r.route = nil; r.f.routes != nil {
-		r.f.counters.Lookups++
-		r.route, length = r.f.routes.NextHops(name)
-	}
-	r.prefix = name[:length]
-	return len(r.route) > 0
-}
-
-func (r *Request) filter() {
-	why := DropNoRoute
-	r.filtered = r.filtered[:0]
-	for _, hop := range r.route {
-		switch r.mayUse(r.f.faces.get(hop.Face)) {
-		case noObstacle:
-			r.filtered = append(r.filtered, hop)
-		case DropScope:
-			why = DropScope
-		}
-	}
-	if r.usable = r.filtered; len(r.usable) == 0 {
-		r.obstacle = why
-	}
-}
-
-func (r *Request) mayUse(to *face) DropReason {
-	in := &r.interest
-	switch {
-	case to == nil || to.down || to == in.from:
-		return DropNoRoute
-	case in.scope == global || to.local || in.scope == localhop && in.from.local:
-		return noObstacle
-	}
-	return DropScope
-}
-
 // Forward sends the Interest to a face, which need not be a next hop. It
 // reports false if the face is unknown, down or the downstream, or if scope or
 // HopLimit forbids it.
@@ -189,7 +108,8 @@ func (r *Request) RelayNacks() {
 	if waiting == 0 {
 		r.Reject(reason)
 	} else if i := e.findIn(waitingFor); waiting == 1 && i >= 0 && !r.closed {
-		// The last upstream is waiting for us in turn: neither would ever give up.
+		// The only pending upstream is also a downstream. Each router would wait for
+		// the other until the Interest expired, so Nack that face.
 		r.f.onOutgoingNack(e, i, reason)
 	}
 }
@@ -205,21 +125,6 @@ func severity(reason ndn.NackReason) uint64 {
 // Pending reports whether some upstream may still answer: the Interest is then
 // a retransmission, or joins another face's.
 func (r *Request) Pending() bool { return r.entry.hasPendingOut(r.f.now) }
-
-// Suppress reports whether the Interest is pending and went out too recently
-// to go again. The interval is 10 ms at first and doubles, up to 250 ms, each
-// time that Suppress lets a pending Interest pass: ask once for each Interest.
-func (r *Request) Suppress() bool {
-	if !r.Pending() {
-		return false
-	}
-	e := r.entry
-	last := e.out[0].sent
-	for i := range e.out {
-		last = max(last, e.out[i].sent)
-	}
-	return e.suppression.suppress(r.f.now - last)
-}
 
 // Sent returns when the Interest last went to a face, if it has.
 func (r *Request) Sent(to fib.FaceID) (at time.Duration, ok bool) {

@@ -11,7 +11,7 @@ import (
 type timers struct {
 	head, tail *pitEntry
 	early      expiryHeap
-	cursor     *pitEntry // a sweep's place in the queue
+	cursor     *pitEntry // a purge's place in the queue
 }
 
 const inQueue = -1 // pitEntry.heapIndex of an entry in the queue

@@ -23,28 +23,28 @@ func TestRemovedFacesLeaveThePITAsTimePasses(t *testing.T) {
 	r.fill(4, 1000, time.Hour)
 	r.fill(2, 1000, time.Hour)
 	r.fill(1, 1000, time.Hour)
-	r.fill(2, 500, time.Minute) // these go to the heap, and are swept first
+	r.fill(2, 500, time.Minute) // these go to the heap, and are purged first
 	r.RemoveFace(2)
 	equal(t, "entries at once", r.Counters().PITEntries, 3500-128)
-	r.wait(1872 * sweepInterval)
+	r.wait(1872 * purgeInterval)
 	equal(t, "entries after 2,000 steps", r.Counters().PITEntries, 2500)
 	r.data(3, "/a/filler/2/1h0m0s/500", "") // the next in turn
-	r.RemoveFace(4)                         // whose entries the sweep has passed
-	r.wait(4000 * sweepInterval)
+	r.RemoveFace(4)                         // whose entries the purge has passed
+	r.wait(4000 * purgeInterval)
 	equal(t, "entries after a second pass", r.Counters().PITEntries, 1000)
-	equal(t, "sweeping", r.sweeping(), false)
+	equal(t, "purging", r.purging(), false)
 }
 
 func TestAnEntryOfARemovedFaceDoesNotExpire(t *testing.T) {
 	r := newRig(t, Config{})
-	r.fill(1, 2*sweepAtOnce, ms)
+	r.fill(1, 2*purgeAtOnce, ms)
 	r.RemoveFace(1)
 	r.Observe(func(e Event) { t.Errorf("%v on face %d", e.Kind, e.Face) })
 	r.wait(ms)
-	equal(t, "ended", r.Counters().Unsatisfied, 2*sweepAtOnce)
+	equal(t, "ended", r.Counters().Unsatisfied, 2*purgeAtOnce)
 }
 
-// One forwarder finishes each sweep at once. The other's lags, since the clock
+// One forwarder finishes each purge at once. The other's lags, since the clock
 // mostly stands still. Packets must not be able to tell.
 func TestPacketsNeverMeetARemovedFace(t *testing.T) {
 	for i, strategy := range StrategyNames() {
@@ -67,7 +67,7 @@ func TestPacketsNeverMeetARemovedFace(t *testing.T) {
 					r.RemoveFace(from)
 					r.must(r.AddFace(from, NonLocal))
 				}
-				prompt.sweepEntries(math.MaxInt64)
+				prompt.purgeNext(math.MaxInt64)
 				r.receive(from, p)
 			}
 			if !reflect.DeepEqual(late.last, prompt.last) || late.Counters().Drops != prompt.Counters().Drops {
@@ -79,11 +79,11 @@ func TestPacketsNeverMeetARemovedFace(t *testing.T) {
 			sent = append(sent[max(0, len(sent)-8):], late.last...)
 		}
 		if lagged < 1000 {
-			t.Errorf("%s: the sweep lagged for only %d packets", strategy, lagged)
+			t.Errorf("%s: the purge lagged for only %d packets", strategy, lagged)
 		}
 		late.wait(10 * ms)
 		prompt.wait(10 * ms)
-		equal(t, "bytes once the sweep has caught up", late.Counters().PITBytes, prompt.Counters().PITBytes)
+		equal(t, "bytes once the purge has caught up", late.Counters().PITBytes, prompt.Counters().PITBytes)
 		twins(pair[:]).drain(t)
 	}
 }

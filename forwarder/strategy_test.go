@@ -233,3 +233,15 @@ func TestAdaptiveForgetsHopsThatLeftTheRoute(t *testing.T) {
 		t.Errorf("it has measurements of %d faces for a route with one", n)
 	}
 }
+
+// quietOnLoops is a user's strategy that wraps a built-in one.
+type quietOnLoops struct{ Strategy }
+
+func (quietOnLoops) NacksLoops() bool { return false }
+
+func TestAnyStrategyCanKeepQuietOnLoops(t *testing.T) {
+	r := newRig(t, Config{Strategy: quietOnLoops{bestRoute{}}})
+	r.interest(1, ask{name: "/a/1", nonce: 7}, "I>3")
+	r.interest(2, ask{name: "/a/1", nonce: 7}, "")
+	r.dropped(DropDuplicateNonce)
+}
