@@ -21,7 +21,8 @@ type App struct {
 func (d *Daemon) AddApp() (*App, error) {
 	app := &App{daemon: d, packets: make(chan ndn.LpPacket, appQueuePackets)}
 	var err error
-	if d.Do(func(s *State) { app.face, err = s.Faces.AddInternal(app.deliver) }); err != nil {
+	d.Do(func(s *State) { app.face, err = s.Faces.AddInternal(app.deliver) })
+	if err != nil {
 		return nil, err
 	}
 	return app, nil

@@ -52,7 +52,8 @@ func (r *recorder) record(f *face.Face, sent bool, frame []byte) {
 	if sent {
 		from, to = to, from
 	}
-	if r.room -= int64(len(frame) + captureOverhead); r.room >= 0 && r.writer.WriteFrame(time.Now(), from, to, frame) != nil {
+	r.room -= int64(len(frame) + captureOverhead)
+	if r.room >= 0 && r.writer.WriteFrame(time.Now(), from, to, frame) != nil {
 		r.missed++
 	}
 }

@@ -115,7 +115,8 @@ func (d *Daemon) Start() error {
 	// One hold of the lock, so that no packet finds a listener but no routes.
 	d.Do(func(*State) {
 		var faces []face.ID
-		if err = d.listen(listeners); err == nil {
+		err = d.listen(listeners)
+		if err == nil {
 			faces, err = d.openPeers(d.plan.peers)
 		}
 		if err == nil {

@@ -99,7 +99,8 @@ func (s sink) faces(faces []face.Info, drops *face.Drops) {
 	}
 	counts := map[face.Persistency]int{face.OnDemand: 0, face.Persistent: 0, face.Permanent: 0}
 	for _, f := range faces {
-		if counts[f.Persistency]++; f.Persistency == face.OnDemand {
+		counts[f.Persistency]++
+		if f.Persistency == face.OnDemand {
 			continue
 		}
 		id, remote, up := strconv.Itoa(int(f.ID)), f.Remote.String(), 0

@@ -127,7 +127,8 @@ func examplesOfValues(table fib.Table) iter.Seq2[uint32, ndn.Name] {
 		seen := map[uint32]bool{}
 		for prefix, value := range table.All() {
 			if !seen[value] {
-				if seen[value] = true; !yield(value, prefix) {
+				seen[value] = true
+				if !yield(value, prefix) {
 					return
 				}
 			}

@@ -27,7 +27,8 @@ func (d *Daemon) Reload(ctx context.Context, config Config) error {
 	if err := d.replaceRoutes(ctx, config.Routing); err != nil {
 		return err
 	}
-	if config.Routing = d.config.Routing; !reflect.DeepEqual(config, d.config) {
+	config.Routing = d.config.Routing
+	if !reflect.DeepEqual(config, d.config) {
 		d.log.Warn("settings other than routes have changed, and need a restart")
 	}
 	return nil
@@ -51,7 +52,8 @@ func (d *Daemon) replaceRoutes(ctx context.Context, routing Routing) error {
 		return err
 	}
 	var faces []face.ID
-	if d.Do(func(*State) { faces, err = d.openPeers(plan.peers) }); err != nil {
+	d.Do(func(*State) { faces, err = d.openPeers(plan.peers) })
+	if err != nil {
 		return err
 	}
 	static := plan.bind(faces)

@@ -25,11 +25,14 @@ func (t *Table) listenStream(local URI) (URI, error) {
 	if local.Scheme == "unix" {
 		kind = acceptedUnix
 		listener, err = listenUnix(local.Path)
-	} else if listener, err = net.Listen(local.Scheme, local.address()); err == nil {
-		local = streamURI(listener.Addr())
+	} else {
+		listener, err = net.Listen(local.Scheme, local.address())
 	}
 	if err != nil {
 		return URI{}, err
+	}
+	if kind == acceptedTCP {
+		local = streamURI(listener.Addr())
 	}
 	t.sockets = append(t.sockets, listener)
 	t.workers.Go(func() {
@@ -112,7 +115,8 @@ func (s *stream) dialUntilClosed() {
 				s.disconnected(now)
 				return
 			}
-			if f.local = descriptorURI(conn); f.remote.Addr.IsValid() {
+			f.local = descriptorURI(conn)
+			if f.remote.Addr.IsValid() {
 				f.local = streamURI(conn.LocalAddr())
 			}
 			f.setUp(true)
@@ -122,7 +126,8 @@ func (s *stream) dialUntilClosed() {
 			close(f.attempted)
 		}
 		if since := time.Now(); err == nil {
-			if s.serve(conn); time.Since(since) > time.Second {
+			s.serve(conn)
+			if time.Since(since) > time.Second {
 				wait = firstRedial
 			}
 		}

@@ -21,7 +21,8 @@ func (t *Table) AddInternal(deliver func(packet *ndn.LpPacket) bool) (*Face, err
 	f := &Face{table: t, kind: internal, id: id, remote: uri, local: uri, persistency: Permanent, localFields: true, up: true}
 	f.transport = noTransport{}
 	f.link = NewLink(LinkOptions{}, t.reassembly, func(packet *ndn.LpPacket) {
-		if f.outBytes += uint64(len(packet.Fragment)); !deliver(packet) {
+		f.outBytes += uint64(len(packet.Fragment))
+		if !deliver(packet) {
 			f.link.drops[DropQueueFull]++
 		}
 	})

@@ -16,7 +16,7 @@ type mmsghdr struct {
 	length uint32
 }
 
-// mmsg makes recvmmsg or sendmmsg. Neither waits, so the scheduler need not be told.
+// mmsg makes recvmmsg or sendmmsg. Neither blocks, so a raw system call, which skips Go's scheduler, is safe.
 func mmsg(call, fd uintptr, messages []mmsghdr) (int, unix.Errno) {
 	for {
 		n, _, errno := unix.RawSyscall6(call, fd, uintptr(unsafe.Pointer(&messages[0])), uintptr(len(messages)), unix.MSG_DONTWAIT, 0, 0)

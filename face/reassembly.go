@@ -61,7 +61,8 @@ func (l *Link) reassemble(now time.Duration, packet *ndn.LpPacket) bool {
 		return false
 	}
 	p.add(packet)
-	if p.expiry = now + reassemblyTimeout; p.received < p.count {
+	p.expiry = now + reassemblyTimeout
+	if p.received < p.count {
 		return false
 	}
 	*packet = p.header

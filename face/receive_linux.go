@@ -10,8 +10,9 @@ import (
 
 const (
 	receiveBatch = 32
-	// A joined run of datagrams has up to 64 KiB. The odd extra keeps the buffers'
-	// starts, which is all that most datagrams touch, in different cache sets.
+	// UDP_GRO joins up to 64 KiB of datagrams. Most touch only the start of their
+	// buffer, and starts exactly 64 KiB apart would compete for one set of the
+	// processor's cache, so each buffer has 19 cache lines of padding.
 	receiveBufferBytes = 64<<10 + 1216
 )
 

@@ -109,8 +109,8 @@ func (s *batchSender) writeRuns(fd uintptr) {
 	}
 }
 
-// recover deals with message i, which the system refused. It will not segment
-// past the path's MTU, or on some devices at all, but takes the frames singly.
+// recover deals with message i, which the kernel refused. Segmentation offload
+// fails for frames over the path's MTU, and on some devices, so it sends them one by one.
 func (s *batchSender) recover(fd uintptr, i int, errno unix.Errno) {
 	r := s.runs[i]
 	if r.count == 1 || errno != unix.EINVAL && errno != unix.EMSGSIZE && errno != unix.EIO {

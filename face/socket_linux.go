@@ -72,7 +72,8 @@ func (s *batchSocket) sibling() udpSocket {
 		return nil
 	}
 	sibling := &batchSocket{UDPConn: conn.(*net.UDPConn), local: s.local, out: s.out}
-	if sibling.raw, err = sibling.SyscallConn(); err == nil {
+	sibling.raw, err = sibling.SyscallConn()
+	if err == nil {
 		chooseFirst := unix.SockFprog{Len: 1, Filter: &unix.SockFilter{Code: unix.BPF_RET | unix.BPF_K}}
 		err = control(sibling.raw, func(fd int) error {
 			return unix.SetsockoptSockFprog(fd, unix.SOL_SOCKET, unix.SO_ATTACH_REUSEPORT_CBPF, &chooseFirst)
@@ -90,7 +91,7 @@ func (s *batchSocket) sibling() udpSocket {
 // congestion marking sees it, rather than in megabytes of kernel buffer.
 func limitUnsent(conn *net.TCPConn) {
 	if raw, err := conn.SyscallConn(); err == nil {
-		_ = setOption(raw, unix.IPPROTO_TCP, unix.TCP_NOTSENT_LOWAT, 2*DefaultMarkThreshold) // marks only come later without it
+		_ = setOption(raw, unix.IPPROTO_TCP, unix.TCP_NOTSENT_LOWAT, 2*DefaultMarkThreshold) // if this fails, congestion is marked later
 	}
 }
 

@@ -57,7 +57,7 @@ func (s *stream) enqueue(frame *ndn.LpPacket) []byte {
 func (s *stream) grow() bool {
 	t := s.face.table
 	limits := &t.options.Limits
-	// Two chunks, one being written and one filling, are every face's due.
+	// Whatever the limits, a face may hold two chunks: one being written and one filling.
 	if held := s.held.Load(); held >= 2*chunkBytes && (held >= int64(limits.QueueBytes) || t.backlog.Load() >= int64(limits.TotalQueueBytes)) {
 		return false
 	}
@@ -130,8 +130,8 @@ func (s *stream) disconnected(time.Duration) {
 	}
 }
 
-// write leaves it to read to end the connection, since a peer that has stopped
-// listening may still have sent something.
+// write sends the queued chunks. After an error it discards them but leaves the
+// connection open: the peer's last frames may still be unread, so read closes it.
 func (s *stream) write(ctx context.Context, conn net.Conn) {
 	var err error
 	for {

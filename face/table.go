@@ -105,7 +105,7 @@ func NewTable(handler Handler, options Options) *Table {
 		reassembly: NewReassemblyBuffers(cmp.Or(limits.ReassemblyPackets, DefaultReassemblyPackets)),
 	}
 	t.ctx, t.cancel = context.WithCancel(context.Background())
-	t.workers.Go(t.sweepUntilClosed)
+	t.workers.Go(t.upkeepUntilClosed)
 	return t
 }
 
@@ -230,7 +230,8 @@ func (t *Table) isFull(kind kind) bool { return t.counts[kind] >= t.options.Limi
 
 func (t *Table) add(f *Face) {
 	for f.id == 0 {
-		if t.lastID++; t.lastID >= firstID && t.faces[t.lastID] == nil {
+		t.lastID++
+		if t.lastID >= firstID && t.faces[t.lastID] == nil {
 			f.id = t.lastID
 		}
 	}

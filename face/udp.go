@@ -76,7 +76,7 @@ func (t *Table) openUDP(local URI) (*udpEndpoint, error) {
 	if err != nil {
 		return nil, err
 	}
-	// The system caps these, and what it grants will do.
+	// The kernel may grant smaller buffers than these, which is no error.
 	_, _ = conn.SetReadBuffer(socketBufferBytes), conn.SetWriteBuffer(socketBufferBytes)
 	local.Addr = netip.AddrPortFrom(local.Addr.Addr(), conn.LocalAddr().(*net.UDPAddr).AddrPort().Port())
 	open := newBatchSocket
@@ -111,8 +111,8 @@ func (t *Table) connectUDP(f *Face) error {
 		return err
 	}
 	peer := e.attach(f, udpPath{remote: f.remote.Addr})
-	// Datagrams for a dead neighbour sit in the send buffer while the system
-	// looks for it. In a buffer of their own they hold up no one else.
+	// Datagrams for a dead neighbour fill the send buffer while ARP or neighbour
+	// discovery waits. A socket of its own keeps them from blocking other peers.
 	if socket := e.sender.sibling(); socket != nil {
 		peer.sender = &udpSender{udpSocket: socket}
 	}

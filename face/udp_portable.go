@@ -77,7 +77,8 @@ func (s *portableSocket) send(box *outbox, peers []*udpPeer) {
 			if !full {
 				err = s.write(frame, control, peer.path.remote)
 			}
-			if full = full || errors.Is(err, os.ErrDeadlineExceeded); full {
+			full = full || errors.Is(err, os.ErrDeadlineExceeded)
+			if full {
 				peer.fail(1, DropQueueFull)
 			} else if err != nil {
 				peer.fail(1, DropSendFailed)
@@ -91,7 +92,8 @@ func (s *portableSocket) send(box *outbox, peers []*udpPeer) {
 func (s *portableSocket) write(frame, control []byte, to netip.AddrPort) (err error) {
 	for range portableSendTries {
 		_ = s.SetWriteDeadline(time.Now().Add(portableSendWait)) // on a closed socket the write fails too
-		if _, _, err = s.WriteMsgUDPAddrPort(frame, control, to); !errors.Is(err, os.ErrDeadlineExceeded) {
+		_, _, err = s.WriteMsgUDPAddrPort(frame, control, to)
+		if !errors.Is(err, os.ErrDeadlineExceeded) {
 			break
 		}
 	}

@@ -12,14 +12,16 @@ import (
 // limit, so that a burst of source addresses does not lock newcomers out for long.
 const crowdedIdleTimeout = 10 * time.Second
 
-func (t *Table) sweepUntilClosed() {
+// upkeepUntilClosed runs upkeep often enough for the shortest of its timeouts.
+func (t *Table) upkeepUntilClosed() {
 	period := min(time.Second, t.options.IdleTimeout/4, cmp.Or(t.options.KeepAlive, time.Hour)/4)
 	for t.pause(max(period, time.Millisecond)) {
-		t.Do(t.sweep)
+		t.Do(t.upkeep)
 	}
 }
 
-func (t *Table) sweep(now time.Duration) {
+// upkeep expires idle faces and partial packets, and sends keep-alives.
+func (t *Table) upkeep(now time.Duration) {
 	timeout := t.options.IdleTimeout
 	if t.isFull(acceptedUDP) {
 		timeout = min(timeout, crowdedIdleTimeout)

@@ -26,7 +26,8 @@ const uriForms = "write udp://HOST:PORT, tcp://HOST:PORT or unix:///PATH, with a
 // unix:///run/nfd/nfd.sock. A host name is looked up, and IPv4 preferred.
 func ResolveURI(ctx context.Context, text string) (URI, error) {
 	scheme, rest, _ := strings.Cut(text, "://")
-	switch scheme = strings.ToLower(scheme); scheme {
+	scheme = strings.ToLower(scheme)
+	switch scheme {
 	case "unix":
 		if rest != "" {
 			return URI{Scheme: scheme, Path: rest}, nil
@@ -60,7 +61,8 @@ func splitAuthority(authority string) (host string, port uint16, ok bool) {
 
 func resolveHost(ctx context.Context, host, network string) (netip.Addr, error) {
 	if addr, err := netip.ParseAddr(host); err == nil {
-		if addr = addr.Unmap(); network == "ip4" && !addr.Is4() || network == "ip6" && addr.Is4() {
+		addr = addr.Unmap()
+		if network == "ip4" && !addr.Is4() || network == "ip6" && addr.Is4() {
 			return addr, fmt.Errorf("%s is not an IPv%s address", addr, network[2:])
 		}
 		return addr, nil

@@ -266,7 +266,7 @@ func TestFaceEvents(t *testing.T) {
 	equal(t, "the next event", event(subscriber.wantPacket(stream+"/seq=2")), "2 257")
 }
 
-// Closing destroys the faces of configured routes, which must not start a sweep that nothing ends.
+// Closing destroys the faces of configured routes, which must not start a pruning pass that nothing ends.
 func TestCloseLeavesNoGoroutine(t *testing.T) {
 	peer, before := silentPeer(t), runtime.NumGoroutine()
 	startRouter(t, withRoutes(t, "/a "+peer)).Close()

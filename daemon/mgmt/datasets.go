@@ -157,7 +157,8 @@ func encodePrefixes[Hop fib.NextHop | rib.Route](prefixes iter.Seq2[ndn.Name, []
 	return func(yield func(protocol.Record) bool) {
 		var entry protocol.Record
 		for prefix, hops := range prefixes {
-			if entry = entry[:0]; len(hops) > 0 {
+			entry = entry[:0]
+			if len(hops) > 0 {
 				entry = entry.Bytes(protocol.Name, prefix)
 				for _, hop := range hops {
 					entry = ndn.WrapTLV(appendHop(entry, hop), len(entry), protocol.HopEntry)

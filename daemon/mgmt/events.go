@@ -43,7 +43,8 @@ func (e *eventStream) request(r *request) {
 	number := e.next
 	if component, rest := r.rest.Cut(); component != nil {
 		var ok bool
-		if number, ok = component.Number(); !ok || component.Type() != ndn.TypeSequenceNumber || len(rest) > 0 {
+		number, ok = component.Number()
+		if !ok || component.Type() != ndn.TypeSequenceNumber || len(rest) > 0 {
 			return
 		}
 	}

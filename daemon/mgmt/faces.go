@@ -38,12 +38,14 @@ func (m *manager) connect(ctx context.Context, c call) protocol.Response {
 		return response
 	}
 	var f *face.Face
-	if m.daemon.Do(func(s *daemon.State) { f, response = openFace(s, remote, c) }); response.Code != codeOK {
+	m.daemon.Do(func(s *daemon.State) { f, response = openFace(s, remote, c) })
+	if response.Code != codeOK {
 		return response
 	}
 	err := f.Connected(ctx)
 	m.daemon.Do(func(*daemon.State) {
-		if response = success(describeFace(f.Info(), true)); err != nil {
+		response = success(describeFace(f.Info(), true))
+		if err != nil {
 			f.Close() // a permanent face would try again
 			response = failure(codeUnreachable, "cannot connect to %s: %v", remote, err)
 		}

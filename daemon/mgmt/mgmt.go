@@ -22,7 +22,7 @@ import (
 
 const (
 	freshness = time.Second
-	// stepsPerLock is how many routes are listed, expired or swept in one hold of
+	// stepsPerLock is how many routes are listed, expired or pruned in one hold of
 	// the daemon's lock, while no packet moves.
 	stepsPerLock = 128
 	// maxWaitingQueries is how many requests for datasets may wait; more get a Nack.
@@ -185,7 +185,8 @@ func (m *manager) reject(r *request, response protocol.Response) {
 }
 
 func (m *manager) send(data ndn.Data, congestionMark uint64) {
-	if data.Freshness = freshness; data.Size() <= ndn.MaxPacketSize {
+	data.Freshness = freshness
+	if data.Size() <= ndn.MaxPacketSize {
 		m.app.Send(ndn.LpPacket{Fragment: data.AppendTo(nil), NoCache: true, CongestionMark: congestionMark})
 	}
 }

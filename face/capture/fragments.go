@@ -67,7 +67,8 @@ func (r *reader) defragment(key datagramKey, offset int, more bool, fragment []b
 		d = &partialDatagram{expiry: r.clock + datagramTimeout}
 		r.datagrams.Add(key, d)
 	}
-	if d.add(offset, more, fragment); !d.isWhole() {
+	d.add(offset, more, fragment)
+	if !d.isWhole() {
 		return nil
 	}
 	r.datagrams.Remove(key)

@@ -66,7 +66,8 @@ func (r *reader) datagram(flow Flow, b []byte) {
 			r.undecodable(err)
 			return
 		}
-		if r.frame(flow, frame); flow.Transport != UDP || !startsFrame(frame[0]) {
+		r.frame(flow, frame)
+		if flow.Transport != UDP || !startsFrame(frame[0]) {
 			return
 		}
 		b = rest
@@ -142,14 +143,16 @@ func (r *reader) count(p *Packet) {
 		s.Repeats++
 	}
 	if p.Fault != nil {
-		if s.Malformed++; s.Malformed == 1 {
+		s.Malformed++
+		if s.Malformed == 1 {
 			r.firstFault = r.describeFirst(p.Fault)
 		}
 	}
 }
 
 func (r *reader) undecodable(cause error) {
-	if r.summary.Undecodable++; r.summary.Undecodable == 1 {
+	r.summary.Undecodable++
+	if r.summary.Undecodable == 1 {
 		r.firstUndecodable = r.describeFirst(cause)
 	}
 }

@@ -34,7 +34,7 @@ type headers struct {
 	tcp  layers.TCP
 }
 
-// link decodes a record. What is too short for its headers is nobody's traffic.
+// link decodes a record. One that is too short for its headers is skipped.
 func (r *reader) link(linkType uint16, b []byte) {
 	flow := Flow{Transport: Ethernet}
 	switch linkType {
@@ -138,6 +138,8 @@ func (r *reader) ipv6Headers(h hosts, next layers.IPProtocol, b []byte) {
 			}
 			place, id := binary.BigEndian.Uint16(b[2:]), binary.BigEndian.Uint32(b[4:])
 			next, joined = layers.IPProtocol(b[0]), true
+			// The low bit of place is "more fragments", and its top 13 bits are the offset
+			// in units of 8 bytes: 0x05a9 is offset 0x05a8, with more to come.
 			b = r.defragment(datagramKey{h, id, next}, int(place&^7), place&1 != 0, b[8:])
 		default:
 			r.transport(h, next, b)

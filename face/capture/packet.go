@@ -122,7 +122,8 @@ func (m *Message) upgrade() error {
 	visit = func(elements []byte, outer bool) error {
 		for len(elements) > 0 {
 			typ, value, rest, err := ndn.ReadTLV(elements)
-			switch elements = rest; {
+			elements = rest
+			switch {
 			case typ == typeSelectors && outer:
 				err = visit(value, false)
 			case typ == typeMustBeFresh:
@@ -168,7 +169,8 @@ func (m *Message) parseOldFrame(frame []byte) error {
 	for err == nil && len(fields) > 0 {
 		var typ uint32
 		var value []byte
-		switch typ, value, fields, err = ndn.ReadTLV(fields); {
+		typ, value, fields, err = ndn.ReadTLV(fields)
+		switch {
 		case err != nil:
 		case typ == typeSequence:
 			m.Link.Sequence, err = ndn.ParseNumber(value)

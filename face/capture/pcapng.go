@@ -105,7 +105,8 @@ func cutOff(err error) error {
 }
 
 func (f *pcapngFile) startSection(byteOrderMark []byte) error {
-	switch f.interfaces = f.interfaces[:0]; string(byteOrderMark) {
+	f.interfaces = f.interfaces[:0]
+	switch string(byteOrderMark) {
 	case "\x4d\x3c\x2b\x1a":
 		f.order = binary.LittleEndian
 	case "\x1a\x2b\x3c\x4d":
@@ -131,7 +132,8 @@ func (f *pcapngFile) addInterface(body []byte) error {
 		case size > len(value):
 			return damagef("an option runs past its interface block")
 		case code == optionResolution && size == 1:
-			if i.ticksPerSecond = ticksPerSecond(value[0]); i.ticksPerSecond == 0 {
+			i.ticksPerSecond = ticksPerSecond(value[0])
+			if i.ticksPerSecond == 0 {
 				return damagef("an interface's clock ticks more than 2^64 times a second")
 			}
 		case code == optionOffset && size == 8:

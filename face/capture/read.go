@@ -142,7 +142,8 @@ func (r *reader) readRecords(ctx context.Context, file recordFile) error {
 			r.finish()
 			break
 		}
-		if r.summary.Records++; r.summary.Records == 1 {
+		r.summary.Records++
+		if r.summary.Records == 1 {
 			r.start = record.time
 		}
 		if record.clipped {
@@ -161,8 +162,10 @@ const clockSlack = time.Second
 
 func (r *reader) advanceClock() {
 	at := min(r.record.time.Sub(r.start), ndn.MaxDuration)
-	if r.clock = max(r.clock, at); at < r.clock-clockSlack {
-		if r.backdated++; r.backdated == 1 {
+	r.clock = max(r.clock, at)
+	if at < r.clock-clockSlack {
+		r.backdated++
+		if r.backdated == 1 {
 			r.firstBackdated = r.summary.Records
 		}
 	}

@@ -143,7 +143,10 @@ func (r *reader) tell(s *stream, call func(Stream) error) {
 	if r.err == nil && s.receiver == nil {
 		if r.isNDN(s.flow) {
 			s.receiver = &framer{reader: r, flow: s.flow}
-		} else if s.receiver = r.options.Stream(s.flow); s.receiver == nil {
+		} else {
+			s.receiver = r.options.Stream(s.flow)
+		}
+		if s.receiver == nil {
 			s.receiver = ignored{}
 		}
 		if !s.hasStart {

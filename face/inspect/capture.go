@@ -57,7 +57,8 @@ func Capture(ctx context.Context, path string, reading capture.Options, patterns
 	if s.summary.Capture, err = capture.Read(ctx, path, reading); err != nil {
 		return Summary{}, err
 	}
-	if objects.finish(); s.summary.NoStart > 0 {
+	objects.finish()
+	if s.summary.NoStart > 0 {
 		s.warnf("%s: NDN objects not inspected, for lack of their first segment: %d", s.file, s.summary.NoStart)
 	}
 	s.summary.Method, s.summary.Stats = inspector.options.Method, inspector.Stats()

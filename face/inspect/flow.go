@@ -61,7 +61,8 @@ func (f *Flow) Write(piece []byte) (int, error) {
 	if f.tokenizer.IsGzip() {
 		in.stats.CompressedBytes += int64(len(piece))
 	}
-	if in.account(0, f.size()-before); err != nil {
+	in.account(0, f.size()-before)
+	if err != nil {
 		return 0, f.end(err)
 	}
 	return len(piece), nil
@@ -138,7 +139,8 @@ func shorten(run *deflate.Run, size int) {
 // inspect expands and scans the run. It keeps the window only if more is to come.
 func (f *Flow) inspect(more bool) {
 	in, run := f.inspector, &f.inspector.run
-	if in.history = 0; f.window != nil {
+	in.history = 0
+	if f.window != nil {
 		f.window.load(&in.workspace)
 	}
 	in.origin = f.expanded - int64(in.history)

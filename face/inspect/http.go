@@ -92,7 +92,8 @@ func (r *responses) startBody(b []byte) []byte {
 	if len(r.line) > 0 {
 		b = append(r.line, b...)
 	}
-	switch r.line = nil; {
+	r.line = nil
+	switch {
 	case bytes.HasPrefix(b, []byte(statusPrefix)):
 		r.finish(nil)
 	case len(b) < len(statusPrefix) && strings.HasPrefix(statusPrefix, string(b)):
@@ -136,11 +137,13 @@ func (r *responses) readLine(b []byte) []byte {
 		r.fail("an HTTP line is longer than the limit of %d bytes", maxHTTPLine)
 		return rest
 	}
-	if r.line = append(r.line, line...); !whole {
+	r.line = append(r.line, line...)
+	if !whole {
 		return nil
 	}
 	text := string(bytes.TrimSuffix(r.line, []byte{'\r'}))
-	switch r.line = nil; {
+	r.line = nil
+	switch {
 	case r.phase == inStatusLine:
 		r.readStatus(text)
 	case r.phase == inHeader:
@@ -161,7 +164,8 @@ func (r *responses) readStatus(line string) {
 	const codeAt, noContent, notModified = len("HTTP/1.1 "), 204, 304
 	// What seek found may have been chance bytes, with the real start later in the line.
 	line = line[strings.LastIndex(line, statusPrefix):]
-	if r.phase = seeking; len(line) < codeAt+3 || line[codeAt-1] != ' ' {
+	r.phase = seeking
+	if len(line) < codeAt+3 || line[codeAt-1] != ' ' {
 		return
 	}
 	if code, err := strconv.ParseUint(line[codeAt:codeAt+3], 10, 16); err == nil {
@@ -174,7 +178,8 @@ func (r *responses) readStatus(line string) {
 
 func (r *responses) readField(line string) {
 	name, value, _ := strings.Cut(strings.ToLower(line), ":")
-	switch value = strings.TrimSpace(value); {
+	value = strings.TrimSpace(value)
+	switch {
 	case line == "" && (r.bodiless || r.remaining == 0 && !r.chunked):
 		r.finish(nil)
 	case line == "":
@@ -185,7 +190,8 @@ func (r *responses) readField(line string) {
 		r.saysGzip = strings.HasSuffix(value, "gzip")
 	case name == "content-length":
 		length, err := strconv.ParseUint(value, 10, 62)
-		if r.remaining = int64(length); err != nil {
+		r.remaining = int64(length)
+		if err != nil {
 			r.fail("its Content-Length is %.40q", value)
 		}
 	}

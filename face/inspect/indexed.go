@@ -85,7 +85,8 @@ func markSources(chunks []chunk, at, end int, tokens []deflate.Token) {
 				chunks[i].needed = true
 			}
 		}
-		if at += t.Length(); at >= end {
+		at += t.Length()
+		if at >= end {
 			return
 		}
 	}
@@ -95,7 +96,8 @@ func (x *indexedWindow) store(w *workspace) {
 	start := w.nextStart() / chunkSize * chunkSize
 	x.length = int32(w.end() - start)
 	chunks := w.nextChunks(start)
-	if x.untilRetrain -= int32(w.run.Size); x.untilRetrain <= 0 {
+	x.untilRetrain -= int32(w.run.Size)
+	if x.untilRetrain <= 0 {
 		x.code, x.untilRetrain = deflate.Train(w.kept, true), retrainFactor*x.length
 	}
 	w.packer.Use(&x.code)

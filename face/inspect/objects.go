@@ -122,11 +122,13 @@ func (o *objects) advance(key string, obj *object, content []byte) {
 	}
 	for ok := true; ok; {
 		_, err := obj.flow.Write(content)
-		if obj.next++; err != nil || obj.next > obj.final {
+		obj.next++
+		if err != nil || obj.next > obj.final {
 			o.open.Remove(key)
 			return
 		}
-		if content, ok = obj.early[obj.next]; ok {
+		content, ok = obj.early[obj.next]
+		if ok {
 			o.earlyBytes -= len(content) + earlyOverhead
 			delete(obj.early, obj.next)
 		}

@@ -94,7 +94,8 @@ func (r *raiseReader) next() {
 		return
 	}
 	r.bytes, r.at = r.bytes[size:], r.end+int(raise>>raiseBits)
-	if r.end, r.status = r.at+int(raise&longestRaise), deep; r.end == r.at {
+	r.end, r.status = r.at+int(raise&longestRaise), deep
+	if r.end == r.at {
 		r.end, r.status = r.at+1, matched
 	}
 }
@@ -120,7 +121,8 @@ func (w *workspace) restore(at int, tokens []deflate.Token, raises []byte) {
 			for i := raise.at; i < end; i += stride { // a pointer may copy its own bytes
 				status[i] |= raise.status
 			}
-			if raise.at++; raise.at == raise.end {
+			raise.at++
+			if raise.at == raise.end {
 				raise.next()
 			}
 		}

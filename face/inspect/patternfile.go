@@ -39,7 +39,8 @@ func ReadPatterns(path string, options FileOptions) (*Patterns, []string, error)
 		if trimmed == "" {
 			continue
 		}
-		if size += len(line); size > maxPatternFileBytes || len(lines) == maxPatternLines {
+		size += len(line)
+		if size > maxPatternFileBytes || len(lines) == maxPatternLines {
 			return nil, nil, file.Errorf("the patterns are over the limit of %d, or of %d MiB; split them up", maxPatternLines, maxPatternFileBytes>>20)
 		}
 		pattern := []byte(line)
@@ -77,7 +78,8 @@ func unescape(line string) (pattern []byte, err error) {
 		if err != nil {
 			return nil, fmt.Errorf(`%.4s is no escape; \xHH, \t, \r, \n and \\ are`, line[at:])
 		}
-		if pattern, line = append(pattern, line[:at]...), rest; isRune {
+		pattern, line = append(pattern, line[:at]...), rest
+		if isRune {
 			pattern = append(pattern, string(value)...)
 		} else {
 			pattern = append(pattern, byte(value))

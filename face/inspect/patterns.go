@@ -110,7 +110,8 @@ func (p *Patterns) buildTrie(patterns [][]byte) {
 			if *edge == 0 {
 				*edge, p.ends = state(len(p.ends)), append(p.ends, ending{})
 			}
-			if w.row = int(*edge); depth+1 < len(patterns[w.pattern]) {
+			w.row = int(*edge)
+			if depth+1 < len(patterns[w.pattern]) {
 				unfinished = append(unfinished, w)
 			} else if p.ends[w.row].length == 0 {
 				p.ends[w.row] = ending{pattern: int32(w.pattern), length: int32(depth + 1)}

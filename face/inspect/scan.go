@@ -11,7 +11,8 @@ import (
 func (in *Inspector) scanAll(s state, from, to int) state {
 	p := in.patterns
 	for i, b := range in.text[from:to] {
-		if s = p.step(s, b); s&statusMask == matched {
+		s = p.step(s, b)
+		if s&statusMask == matched {
 			in.report(s, from+i)
 		}
 	}
@@ -31,7 +32,8 @@ func (in *Inspector) scanSkipping(s state, at int, tokens []deflate.Token) state
 		start, end := at, at+t.Length()
 		for at < end && (t.IsLiteral() || s >= p.deeper[at-start]) {
 			s = p.step(s, text[at])
-			if status[at] = byte(s & statusMask); s&statusMask == matched {
+			status[at] = byte(s & statusMask)
+			if s&statusMask == matched {
 				in.report(s, at)
 			}
 			at++
@@ -53,7 +55,8 @@ func (in *Inspector) scanSkipping(s state, at int, tokens []deflate.Token) state
 			}
 			for ; at <= target; at++ {
 				s = p.step(s, text[at])
-				if status[at] = byte(s & statusMask); s&statusMask == matched {
+				status[at] = byte(s & statusMask)
+				if s&statusMask == matched {
 					in.report(s, at)
 				}
 			}
@@ -64,6 +67,10 @@ func (in *Inspector) scanSkipping(s state, at int, tokens []deflate.Token) state
 }
 
 // nextMatched returns the first place from at that has the status matched, or else last.
+//
+// It tests eight statuses at once. Only matched (0b11) has bit 1 set, so the
+// statuses 0 1 3 0 … masked with 2 in every byte leave 0 0 2 0 …, and the lowest
+// set bit, 17, lies in byte 2.
 func nextMatched(status []byte, at, last int) int {
 	const inEveryByte = (matched &^ deep) * 0x0101010101010101
 	for ; at < last; at += 8 {

@@ -45,7 +45,8 @@ func (p *packedWindow) store(w *workspace) {
 		w.kept = (&cursor{tokens: tokens, recent: &w.recent}).take(w.kept[:0], w.text, start, start, end)
 		tokens = w.kept
 	}
-	if p.length = int32(end - start); p.code != nil {
+	p.length = int32(end - start)
+	if p.code != nil {
 		*p.code = deflate.Train(tokens, false)
 	} else if start > 0 || w.soleCode == nil {
 		p.code = new(deflate.Train(tokens, false))
@@ -106,7 +107,8 @@ func (c *cursor) take(dst []deflate.Token, text []byte, boundary, from, to int) 
 		switch {
 		case end <= from:
 		case t.IsLiteral() || at >= from && end <= to && at-t.Distance() >= boundary:
-			if dst = append(dst, t); c.recent != nil {
+			dst = append(dst, t)
+			if c.recent != nil {
 				*c.recent.slot(text[at:]) = int32(at)
 			}
 		default:

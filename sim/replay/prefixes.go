@@ -46,7 +46,8 @@ func (c *prefixCounts) add(name ndn.Name, routed, cacheHit bool) {
 		p = &Prefix{Prefix: name.Clone(), Routed: routed}
 		c.byName[string(name)], c.bytes = p, c.bytes+len(name)
 	}
-	if p.Requests++; cacheHit {
+	p.Requests++
+	if cacheHit {
 		p.CacheHits++
 	}
 }

@@ -136,7 +136,8 @@ func Run(ctx context.Context, path string, options Options) (*Result, error) {
 		Measured: Measured{RunSeconds: elapsed, PacketsPerSecond: float64(summary.Packets()) / elapsed},
 	}
 	r.warnOfLimits(textfile.DisplayName(path))
-	if result.Names, err = r.names.measure(ctx); err == nil && options.CompareTables {
+	result.Names, err = r.names.measure(ctx)
+	if err == nil && options.CompareTables {
 		result.Measured.FIB, err = r.compareTables(ctx)
 	}
 	if err != nil {
@@ -198,7 +199,8 @@ func (r *replay) faceOf(s sender) (fib.FaceID, error) {
 func (r *replay) countRequest(interest *ndn.Interest, cacheHit bool) {
 	prefix, routed := r.prefixOf(interest)
 	r.prefixes.add(prefix, routed, cacheHit)
-	if r.forwarding.Requests++; routed {
+	r.forwarding.Requests++
+	if routed {
 		r.forwarding.Matched++
 	}
 	if r.options.CompareTables && r.lookups.Len() < maxLookups {

@@ -54,7 +54,8 @@ func (t *Tokenizer) readMemberHeader(r *bitReader) error {
 	case t.phase == inMagic && b != magic[t.remaining]:
 		return ErrNotGzip
 	case t.phase == inMagic:
-		if t.remaining++; int(t.remaining) == len(magic) {
+		t.remaining++
+		if int(t.remaining) == len(magic) {
 			t.phase, t.remaining = inFixedHeader, fixedHeader
 		}
 	case t.phase == inFixedHeader && t.remaining == fixedHeader:

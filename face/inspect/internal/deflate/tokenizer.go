@@ -87,7 +87,8 @@ func (t *Tokenizer) Next(d *Decoder, input []byte, limit int, run *Run) (rest []
 		}
 	}
 	t.bits, t.count = r.bits, uint8(r.count)
-	if run.Starved = errors.Is(err, errStarved); run.Starved {
+	run.Starved = errors.Is(err, errStarved)
+	if run.Starved {
 		err = nil
 	}
 	return r.input, err
@@ -122,7 +123,8 @@ func (t *Tokenizer) readBlockType(r *bitReader) error {
 }
 
 func (t *Tokenizer) endBlock(r *bitReader) {
-	if t.phase, t.mixed = inBlockType, t.size > 0; t.lastBlock {
+	t.phase, t.mixed = inBlockType, t.size > 0
+	if t.lastBlock {
 		r.take(r.count % 8)
 		t.phase = inChecksum
 	}
@@ -136,7 +138,8 @@ func (t *Tokenizer) readStoredLength(r *bitReader) error {
 	if !r.has(32) {
 		return errStarved
 	}
-	if t.phase, t.remaining = inStoredBytes, uint16(r.take(16)); t.remaining != ^uint16(r.take(16)) {
+	t.phase, t.remaining = inStoredBytes, uint16(r.take(16))
+	if t.remaining != ^uint16(r.take(16)) {
 		return errStoredLength
 	}
 	return nil
@@ -148,7 +151,8 @@ func (t *Tokenizer) readStoredBytes(r *bitReader, limit int, run *Run) error {
 		run.Tokens = append(run.Tokens, Literal(byte(r.take(8))))
 	}
 	t.grow(run, size)
-	if t.remaining -= uint16(size); t.remaining == 0 {
+	t.remaining -= uint16(size)
+	if t.remaining == 0 {
 		t.endBlock(r)
 	} else if size < limit {
 		return errStarved
@@ -210,7 +214,8 @@ func (t *Tokenizer) readCodeLengths(r *bitReader, header *table) error {
 			return errStarved
 		}
 		r.take(e.size())
-		switch times += uint16(r.take(extra)); {
+		times += uint16(r.take(extra))
+		switch {
 		case e&isInvalid != 0 || t.symbol+times > total || length == repeatLast && t.symbol == 0:
 			return errCode
 		case length == repeatLast:
@@ -233,7 +238,8 @@ func (t *Tokenizer) readTokens(r *bitReader, d *Decoder, limit int, run *Run) er
 	}
 	tokens, size, err := d.run(r, run.Tokens, int(t.history), limit)
 	run.Tokens = tokens
-	if t.grow(run, size); errors.Is(err, errEndOfBlock) {
+	t.grow(run, size)
+	if errors.Is(err, errEndOfBlock) {
 		t.endBlock(r)
 		return nil
 	}
