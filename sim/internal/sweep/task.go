@@ -30,6 +30,9 @@ type Record struct {
 	Figures  map[string]float64 `json:"figures,omitempty"` // one that the run does not define is left out
 	Warnings []string           `json:"warnings,omitempty"`
 	Error    string             `json:"error,omitempty"`
+
+	// Crashed says that the run's process died, which it may not do on another machine.
+	Crashed bool `json:"-"`
 }
 
 func (r Record) finished() bool { return r.Key != "" && r.Error == "" }
