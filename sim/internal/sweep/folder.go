@@ -8,7 +8,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 
 	"github.com/namefold/namefold/internal/atomicfile"
 )
@@ -49,15 +48,20 @@ func readManifest(folder string) (*manifest, error) {
 	return &m, nil
 }
 
-// readFolder loads the records of m's runs. It gives each warning once.
-func readFolder(path string, m *manifest, warn func(string)) (*folder, error) {
+// onceEach returns a function that passes each message on to warn, which may be nil, the first time.
+func onceEach(warn func(string)) func(string) {
 	warned := map[string]bool{}
-	f := &folder{path: path, manifest: m, records: map[string]Record{}, warn: func(message string) {
+	return func(message string) {
 		if !warned[message] && warn != nil {
 			warned[message] = true
 			warn(message)
 		}
-	}}
+	}
+}
+
+// readFolder loads the records of m's runs.
+func readFolder(path string, m *manifest, warn func(string)) (*folder, error) {
+	f := &folder{path: path, manifest: m, records: map[string]Record{}, warn: warn}
 	for _, key := range m.Runs {
 		f.records[key] = Record{}
 	}
@@ -67,7 +71,7 @@ func readFolder(path string, m *manifest, warn func(string)) (*folder, error) {
 
 // openFolder makes path the folder of m, unless it holds the work of another study.
 func openFolder(path string, m *manifest, warn func(string)) (*folder, error) {
-	if err := checkClaim(path, m); err != nil {
+	if err := checkClaim(path, m, warn); err != nil {
 		return nil, err
 	}
 	if err := os.MkdirAll(filepath.Join(path, runsFolder), 0o777); err != nil {
@@ -77,29 +81,6 @@ func openFolder(path string, m *manifest, warn func(string)) (*folder, error) {
 		return nil, err
 	}
 	return readFolder(path, m, warn)
-}
-
-func checkClaim(path string, m *manifest) error {
-	// Look at the outputs first: another shard writes them only after the plan.
-	taken := ""
-	for _, output := range outputs {
-		if _, err := os.Stat(filepath.Join(path, output.name)); err == nil {
-			taken = output.name
-		}
-	}
-	old, err := readManifest(path)
-	switch {
-	case errors.Is(err, fs.ErrNotExist) && taken != "":
-		return fmt.Errorf("%s has a %s that is not from a sweep; choose another folder", path, taken)
-	case errors.Is(err, fs.ErrNotExist):
-		return nil
-	case err != nil:
-		return err
-	}
-	if reason := old.conflict(m); reason != "" {
-		return fmt.Errorf("%s holds another sweep: %s; choose another folder, or delete this one to start over", path, reason)
-	}
-	return nil
 }
 
 func (f *folder) runPath(key string) string { return filepath.Join(f.path, runsFolder, key+runSuffix) }
@@ -170,7 +151,8 @@ func (f *folder) publish() (results *Results, err error) {
 // Merge copies the runs of the shards' folders into one, which may be among them, and writes its
 // tables and report. All must be of the same sweep. warn may be nil.
 func Merge(ctx context.Context, into string, shards []string, warn func(message string)) (*Results, error) {
-	m, err := commonManifest(shards)
+	warn = onceEach(warn)
+	m, err := commonManifest(shards, warn)
 	if err != nil {
 		return nil, err
 	}
@@ -198,31 +180,4 @@ func Merge(ctx context.Context, into string, shards []string, warn func(message 
 	}
 	results.New = results.Done - before
 	return results, nil
-}
-
-func commonManifest(shards []string) (*manifest, error) {
-	if len(shards) == 0 {
-		return nil, errors.New("there is no folder to merge")
-	}
-	var first *manifest
-	for _, path := range shards {
-		m, err := readManifest(path)
-		if errors.Is(err, fs.ErrNotExist) {
-			err = fmt.Errorf("%s is not the folder of a sweep: it has no %s", path, planFile)
-		}
-		if err != nil {
-			return nil, err
-		}
-		if first == nil {
-			first = m
-		}
-		reason := m.conflict(first)
-		if reason == "" && !slices.Equal(m.Runs, first.Runs) {
-			reason = "the values under sweep differ"
-		}
-		if reason != "" {
-			return nil, fmt.Errorf("%s is not of the same sweep as %s: %s", path, shards[0], reason)
-		}
-	}
-	return first, nil
 }

@@ -35,7 +35,13 @@ func Run(ctx context.Context, plan *Plan, opts Options) (*Results, error) {
 	if err := plan.checkOutside(opts.Folder); err != nil {
 		return nil, err
 	}
-	f, err := openFolder(opts.Folder, &plan.manifest, opts.Warn)
+	warn := onceEach(opts.Warn)
+	unlock, err := lockFolder(opts.Folder, opts.Shard, warn)
+	if err != nil {
+		return nil, err
+	}
+	defer unlock()
+	f, err := openFolder(opts.Folder, &plan.manifest, warn)
 	if err != nil {
 		return nil, err
 	}
@@ -53,7 +59,8 @@ func Run(ctx context.Context, plan *Plan, opts Options) (*Results, error) {
 		if err := f.store(record); err != nil {
 			return err
 		}
-		if ended[record.Key] = true; opts.Progress != nil {
+		ended[record.Key] = true
+		if opts.Progress != nil {
 			opts.Progress(len(ended), len(missing))
 		}
 		return nil
