@@ -40,7 +40,7 @@ func (h *head) Write(p []byte) (int, error) {
 func (p *Pool) Run(ctx context.Context, task Task) Record {
 	c, err := p.take()
 	if err != nil {
-		return task.Job.Fail(fmt.Errorf("cannot start a process for the run: %w", err))
+		return crashed(task.Job, fmt.Errorf("cannot start a process for the run: %w", err))
 	}
 	spare := context.AfterFunc(ctx, func() { _ = c.cmd.Process.Kill() })
 	var record Record
@@ -48,11 +48,17 @@ func (p *Pool) Run(ctx context.Context, task Task) Record {
 		err = c.records.Decode(&record)
 	}
 	if !spare() || err != nil {
-		return task.Job.Fail(c.end())
+		return crashed(task.Job, c.end())
 	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.idle = append(p.idle, c)
+	return record
+}
+
+func crashed(job Job, err error) Record {
+	record := job.Fail(err)
+	record.Crashed = true
 	return record
 }
 

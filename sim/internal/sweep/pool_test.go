@@ -38,7 +38,7 @@ func TestAPoolOutlivesItsChildren(t *testing.T) {
 	if second := run(t.Context(), "b").Figures["pid"]; first == 0 || second != first {
 		t.Errorf("process %v, then %v", first, second)
 	}
-	if crashed := run(t.Context(), "crash"); crashed.Key != "crash" || !strings.Contains(crashed.Error, "out of luck") {
+	if crashed := run(t.Context(), "crash"); crashed.Key != "crash" || !crashed.Crashed || !strings.Contains(crashed.Error, "out of luck") {
 		t.Errorf("%+v", crashed)
 	}
 	brief, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond)

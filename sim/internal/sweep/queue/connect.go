@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -33,12 +34,6 @@ func (a Access) token() string {
 		return a.User
 	}
 	return a.Token
-}
-
-// address is the URL without its secrets.
-func (a Access) address() string {
-	at := strings.LastIndex(a.URL, "@")
-	return strings.TrimSpace(a.URL[at+1:])
 }
 
 func (a Access) options() (options []nats.Option, err error) {
@@ -75,15 +70,17 @@ func (a Access) options() (options []nats.Option, err error) {
 
 // Connection is a link to a server with JetStream. Once made, it outlasts the server's restarts.
 type Connection struct {
-	conn *nats.Conn
-	js   jetstream.JetStream
-	log  Log
+	conn    *nats.Conn
+	js      jetstream.JetStream
+	log     Log
+	refusal atomic.Pointer[error] // the latest for lack of a permission
 }
 
 // Connect opens a connection.
 func Connect(ctx context.Context, access Access, log Log) (*Connection, error) {
-	if strings.Trim(access.URL, ", ") == "" {
-		return nil, errors.New("the NATS URL is empty")
+	address, err := hosts(access.URL)
+	if err != nil {
+		return nil, err
 	}
 	options, err := access.options()
 	if err != nil {
@@ -96,23 +93,15 @@ func Connect(ctx context.Context, access Access, log Log) (*Connection, error) {
 		}
 		dial, isNetwork := errors.AsType[*net.OpError](err)
 		if absent := errors.Is(err, nats.ErrNoServers) || isNetwork && dial.Op == "dial"; !absent || time.Now().After(deadline) {
-			return nil, fmt.Errorf("cannot use NATS at %s: %w", access.address(), withoutURL(err))
+			return nil, fmt.Errorf("cannot use NATS at %s: %w", address, err)
 		}
 		if first {
-			log.printf("no NATS server answers at %s; trying for %v", access.address(), access.Wait)
+			log.printf("no NATS server answers at %s; trying for %v", address, access.Wait)
 		}
-		if !pause(ctx) {
+		if !pause(ctx, retryTime) {
 			return nil, ctx.Err()
 		}
 	}
-}
-
-// withoutURL drops a parser's error, which would quote the URL and its password.
-func withoutURL(err error) error {
-	if strings.HasPrefix(err.Error(), `parse "`) {
-		return errors.New("the URL is malformed; write nats://HOST:PORT, and percent-encode a password or token in it")
-	}
-	return err
 }
 
 func connect(ctx context.Context, url, domain string, log Log, options []nats.Option) (_ *Connection, err error) {
@@ -122,7 +111,7 @@ func connect(ctx context.Context, url, domain string, log Log, options []nats.Op
 		nats.PingInterval(20*time.Second), nats.NoCallbacksAfterClientClose(),
 		nats.DisconnectErrHandler(func(*nats.Conn, error) { log.printf("lost the NATS server; waiting for it to return") }),
 		nats.ReconnectHandler(func(*nats.Conn) { log.printf("the NATS server is back") }),
-		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { log.printf("%v", err) }),
+		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { c.noteError(err) }),
 	)...)
 	if err != nil {
 		return nil, err
@@ -133,7 +122,10 @@ func connect(ctx context.Context, url, domain string, log Log, options []nats.Op
 		c.js, err = jetstream.New(c.conn)
 	}
 	if err == nil {
-		_, err = c.js.AccountInfo(ctx)
+		err = c.persistFor(ctx, electionTime, func(ctx context.Context) error {
+			_, err := c.js.AccountInfo(ctx)
+			return err
+		})
 	}
 	if errors.Is(err, jetstream.ErrJetStreamNotEnabled) {
 		err = errors.New("it has no JetStream; start the server with -js")
@@ -145,26 +137,13 @@ func connect(ctx context.Context, url, domain string, log Log, options []nats.Op
 	return c, nil
 }
 
-// Close sends what is buffered, and ends the connection.
-func (c *Connection) Close() { c.conn.Close() }
-
-// persist repeats a step for as long as its errors are those of a server that is away.
-func (c *Connection) persist(ctx context.Context, step func() error) error {
-	for {
-		err := step()
-		switch {
-		case err == nil:
-			return nil
-		case ctx.Err() != nil:
-			return ctx.Err()
-		case c.conn.IsClosed():
-			return fmt.Errorf("the NATS server ended the connection: %w", errors.Join(c.conn.LastError(), err))
-		case !passing(err) && c.conn.IsConnected():
-			return err
-		case errors.Is(c.conn.LastError(), nats.ErrPermissionViolation): // a refused request is never answered
-			return c.conn.LastError()
-		case !pause(ctx):
-			return ctx.Err()
-		}
+func (c *Connection) noteError(err error) {
+	c.log.printf("%v", err)
+	// A worker can do without roll calls.
+	if errors.Is(err, nats.ErrPermissionViolation) && !strings.Contains(err.Error(), rollCallPrefix) {
+		c.refusal.Store(&err)
 	}
 }
+
+// Close sends what is buffered, and ends the connection.
+func (c *Connection) Close() { c.conn.Close() }

@@ -62,9 +62,17 @@ func (c Coordinator) Execute(ctx context.Context, plan *sweep.Plan, jobs []sweep
 		return err
 	}
 	s := newSession(conn, id, plan, jobs, cmp.Or(c.Lease, DefaultLease))
-	err = c.withHelper(ctx, conn, func(ctx context.Context) error { return s.run(ctx, store) })
+	err = c.withHelper(ctx, conn, func(ctx context.Context) error {
+		plain, cancel := withoutDeadline(ctx)
+		defer cancel()
+		if err := s.run(plain, store); err != nil {
+			return cmp.Or(ctx.Err(), err)
+		}
+		return nil
+	})
 	s.withdraw(err == nil)
-	if stop(); err != nil {
+	stop()
+	if err != nil {
 		return err
 	}
 	// Only what was made here is removed.

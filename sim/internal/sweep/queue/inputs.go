@@ -1,6 +1,7 @@
 package queue
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -165,11 +166,12 @@ func (c *inputCache) download(ctx context.Context, id, name string, bytes int64,
 	// Without a deadline, the client would allow five seconds for the whole object.
 	ctx, cancel := context.WithTimeout(ctx, time.Minute+time.Duration(bytes/slowestBytesPerSecond)*time.Second)
 	defer cancel()
-	bucket, err := c.js.ObjectStore(ctx, bucketPrefix+id)
-	if err != nil {
-		return err
+	// A request that is lost with a server must not cost all that time.
+	unanswered := time.AfterFunc(requestTime, cancel)
+	object, err := c.open(ctx, id, name)
+	if !unanswered.Stop() {
+		err = context.DeadlineExceeded
 	}
-	object, err := bucket.Get(ctx, name)
 	if err != nil {
 		return err
 	}
@@ -182,7 +184,18 @@ func (c *inputCache) download(ctx context.Context, id, name string, bytes int64,
 		w.CloseWithError(err)
 	}()
 	defer context.AfterFunc(ctx, func() { w.CloseWithError(ctx.Err()) })()
-	return read(r)
+	if err := read(r); err != nil {
+		return cmp.Or(ctx.Err(), err)
+	}
+	return nil
+}
+
+func (c *inputCache) open(ctx context.Context, id, name string) (jetstream.ObjectResult, error) {
+	bucket, err := c.js.ObjectStore(ctx, bucketPrefix+id)
+	if err != nil {
+		return nil, err
+	}
+	return bucket.Get(ctx, name)
 }
 
 // withWrittenNames has a record's messages speak of the user's files, not of a worker's copies.

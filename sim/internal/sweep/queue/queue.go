@@ -26,24 +26,23 @@ const (
 	DefaultLease = 30 * time.Second
 	MinLease     = time.Second
 
-	// A job is given up when it fails on its third or a later delivery, or when ten have brought no answer.
-	maxTries      = 3
-	maxDeliveries = 10
-
 	maxWorkers     = 10_000 // waiting for a job at one time
 	resultLifetime = 30 * 24 * time.Hour
 
-	pullTime  = 2 * time.Second // a pull is lost with the server, so each is kept short
-	retryTime = 250 * time.Millisecond
+	pullTime     = 2 * time.Second  // a pull is lost with the server, so each is kept short
+	requestTime  = 5 * time.Second  // the client's own limit, where a context sets none
+	electionTime = 15 * time.Second // what a cluster is given to choose its leaders
+	retryTime    = 250 * time.Millisecond
 )
 
 const (
 	jobStream    = "NAMEFOLD_JOBS"
 	resultStream = "NAMEFOLD_RESULTS"
 
-	jobPrefix     = "namefold.jobs."     // version.sweep.run
-	resultPrefix  = "namefold.results."  // sweep.run
-	declinePrefix = "namefold.declined." // the jobs' version; the body is the worker's
+	jobPrefix      = "namefold.jobs."     // version.sweep.run
+	resultPrefix   = "namefold.results."  // sweep.run
+	declinePrefix  = "namefold.declined." // the jobs' version; the body is the worker's
+	rollCallPrefix = "namefold.rollcall." // version; the body lists the workers that are not to answer
 
 	bucketPrefix = "namefold_"        // sweep
 	versionKey   = "namefold_version" // in a consumer's metadata
@@ -55,6 +54,9 @@ type message struct {
 	Sweep   string    `json:"sweep"`
 	Study   string    `json:"study"` // the object that holds it
 	Job     sweep.Job `json:"job"`
+
+	Tries int      `json:"tries,omitempty"` // that have failed
+	Unfit []string `json:"unfit,omitempty"` // the workers whose machines may be why
 }
 
 var idSyntax = regexp.MustCompile(`^[0-9a-f]{32}$`)
@@ -69,37 +71,6 @@ func (m *message) check() error {
 // versionToken is a version as part of a subject, and as the name of its consumer.
 func versionToken(version string) string {
 	return "v" + base64.RawURLEncoding.EncodeToString([]byte(version))
-}
-
-// passing tells whether an error is of the kind that a server's restart causes.
-func passing(err error) bool {
-	if api, ok := errors.AsType[*jetstream.APIError](err); ok && api.ErrorCode == clusterUnavailable {
-		return true
-	}
-	for _, kind := range []error{
-		context.DeadlineExceeded, nats.ErrTimeout, nats.ErrNoResponders, nats.ErrDisconnected, nats.ErrReconnectBufExceeded,
-		nats.ErrConnectionReconnecting, jetstream.ErrNoStreamResponse, jetstream.ErrAsyncPublishTimeout, jetstream.ErrNoHeartbeat,
-		jetstream.ErrServerShutdown, jetstream.ErrConsumerLeadershipChanged, jetstream.ErrConsumerDeleted,
-		jetstream.ErrStreamNotFound, jetstream.ErrConsumerNotFound, jetstream.ErrTooManyStalledMsgs,
-	} {
-		if errors.Is(err, kind) {
-			return true
-		}
-	}
-	return false
-}
-
-// clusterUnavailable is the server's JSClusterNotAvailErr.
-const clusterUnavailable jetstream.ErrorCode = 10008
-
-// pause waits before another try, and tells whether there is to be one.
-func pause(ctx context.Context) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(retryTime):
-		return true
-	}
 }
 
 // pull waits a short while for one message. It returns nil if none came.

@@ -53,11 +53,19 @@ func eventually(t *testing.T, what string, holds func() bool) {
 type rig struct {
 	*testing.T
 	server *Server
+	url    string
 	plan   *sweep.Plan
 	said   sync.Map
 }
 
 func newRig(t *testing.T) *rig {
+	r := newPlannedRig(t)
+	r.serve("127.0.0.1:0")
+	return r
+}
+
+// newPlannedRig has no server yet.
+func newPlannedRig(t *testing.T) *rig {
 	t.Parallel()
 	folder, noise := t.TempDir(), make([]byte, 1_200_000) // larger than a NATS message
 	_, _ = rand.NewChaCha8([32]byte{}).Read(noise)
@@ -69,15 +77,13 @@ func newRig(t *testing.T) *rig {
 	}))
 	plan, err := sweep.NewPlan(t.Context(), sweep.Study{Version: "v1.0", Path: filepath.Join(folder, "s.yaml"), Scenario: scenarioText})
 	must(t, err)
-	r := &rig{T: t, plan: plan}
-	r.serve("127.0.0.1:0")
-	return r
+	return &rig{T: t, plan: plan}
 }
 
 func (r *rig) serve(address string) {
 	server, err := Serve(address, r.TempDir(), Access{}, nil)
 	must(r, err)
-	r.server = server
+	r.server, r.url = server, server.URL()
 	r.Cleanup(server.Close)
 }
 
@@ -94,14 +100,18 @@ func (r *rig) await(part string) {
 }
 
 func (r *rig) connect() *Connection {
-	conn, err := Connect(r.Context(), Access{URL: r.server.URL()}, nil)
+	conn, err := Connect(r.Context(), Access{URL: r.url}, r.log)
 	must(r, err)
 	r.Cleanup(conn.Close)
 	return conn
 }
 
 func (r *rig) worker(version string, run sweep.Runner) (stop func()) {
-	conn, worker := r.connect(), Worker{Version: version, Run: run, Scratch: r.TempDir(), Log: r.log}
+	return r.workOn(r.connect(), version, run)
+}
+
+func (r *rig) workOn(conn *Connection, version string, run sweep.Runner) (stop func()) {
+	worker := Worker{Version: version, Run: run, Scratch: r.TempDir(), Log: r.log}
 	ctx, cancel := context.WithCancel(r.Context())
 	var group sync.WaitGroup
 	group.Go(func() {
@@ -117,7 +127,7 @@ func (r *rig) worker(version string, run sweep.Runner) (stop func()) {
 
 // coordinate starts a sweep, and returns a function that waits for it.
 func (r *rig) coordinate(ctx context.Context) func() (*sweep.Results, error) {
-	c := Coordinator{Access: Access{URL: r.server.URL()}, Folder: r.TempDir(), Lease: MinLease, Log: r.log}
+	c := Coordinator{Access: Access{URL: r.url}, Folder: r.TempDir(), Lease: MinLease, Log: r.log}
 	wait := sync.OnceValues(func() (*sweep.Results, error) {
 		ctx, cancel := context.WithTimeout(ctx, 2*time.Minute)
 		defer cancel()
@@ -282,7 +292,7 @@ func TestAServerThatLostItsStoreIsRefilled(t *testing.T) {
 	wait, conn := r.coordinate(t.Context()), r.connect()
 	eventually(t, "queued", func() bool { return r.queued(conn) == 3 })
 	r.server.Close()
-	r.serve(strings.TrimPrefix(r.server.URL(), "nats://"))
+	r.serve(strings.TrimPrefix(r.url, "nats://"))
 	r.worker("v1.0", simulate)
 	r.finish(wait, 3)
 }
@@ -345,8 +355,9 @@ func TestAJobCannotLeaveTheScratchFolder(t *testing.T) {
 		var m message
 		must(t, json.Unmarshal(raw.Data, &m))
 		c.edit(&m)
-		s := shift{Worker: Worker{Version: "v1.0", Run: simulate}, inputs: inputs}
-		if got := s.attempt(t.Context(), m, 1).Error; !strings.Contains(got, c.cause) || c.cause == "" && got != "" {
+		s := shift{Worker: Worker{Version: "v1.0", Run: simulate}, Connection: conn, inputs: inputs}
+		record, _ := s.attempt(t.Context(), m, 1)
+		if got := record.Error; !strings.Contains(got, c.cause) || c.cause == "" && got != "" {
 			t.Errorf("got %q, want %q", got, c.cause)
 		}
 	}

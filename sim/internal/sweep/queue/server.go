@@ -7,6 +7,7 @@ import (
 	"net"
 	"os"
 	"strconv"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -24,6 +25,9 @@ type Server struct {
 
 // listenAddress resolves HOST:PORT once, so that what is checked is what is listened on.
 func listenAddress(address string, access Access) (*net.TCPAddr, error) {
+	if strings.ContainsAny(address, "@/") { // not quoted, since a URL may hold a secret
+		return nil, errors.New("cannot serve NATS on a URL; write HOST:PORT, such as 127.0.0.1:4222, and give a token in NATS_TOKEN")
+	}
 	at, err := net.ResolveTCPAddr("tcp", address)
 	switch {
 	case err != nil:

@@ -135,16 +135,6 @@ func (s *session) submit(ctx context.Context) error {
 	return nil
 }
 
-// stream leaves an existing stream as it is, so that an operator can give it replicas.
-func (s *session) stream(ctx context.Context, config jetstream.StreamConfig) (jetstream.Stream, error) {
-	stream, err := s.js.Stream(ctx, config.Name)
-	if errors.Is(err, jetstream.ErrStreamNotFound) {
-		config.Retention = jetstream.WorkQueuePolicy
-		return s.js.CreateStream(ctx, config)
-	}
-	return stream, err
-}
-
 func (s *session) addStreams(ctx context.Context) (err error) {
 	s.jobStream, err = s.stream(ctx, jetstream.StreamConfig{Name: jobStream, Subjects: []string{jobPrefix + ">"}})
 	if err != nil {
@@ -182,10 +172,7 @@ func (s *session) study() (name string, body []byte) {
 }
 
 func (s *session) addObjects(ctx context.Context) error {
-	bucket, err := s.js.ObjectStore(ctx, bucketPrefix+s.id)
-	if errors.Is(err, jetstream.ErrBucketNotFound) {
-		bucket, err = s.js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{Bucket: bucketPrefix + s.id, Description: "inputs of " + s.plan.Study().Path})
-	}
+	bucket, err := s.bucket(ctx)
 	if err != nil {
 		return err
 	}
@@ -207,6 +194,9 @@ func (s *session) addObjects(ctx context.Context) error {
 // A Put that fails at its very end removes the chunks and may leave the entry, so that one is redone.
 func (s *session) putOnce(ctx context.Context, bucket jetstream.ObjectStore, name string, write func(io.Writer) error) error {
 	if _, err := bucket.GetInfo(ctx, name); !errors.Is(err, jetstream.ErrObjectNotFound) && !s.unsure[name] {
+		return err
+	}
+	if err := s.makeRoom(ctx, bucket, write); err != nil {
 		return err
 	}
 	r, w := io.Pipe()
@@ -239,6 +229,10 @@ func (s *session) addJobs(ctx context.Context) error {
 		if err == nil {
 			_, err = s.js.Publish(ctx, s.jobSubject(job.Key), body)
 		}
+		if isFull(err) {
+			s.log.printf("the stream %s is full; the other runs are queued when it has room", jobStream)
+			return nil
+		}
 		if err != nil {
 			return err
 		}
@@ -263,16 +257,29 @@ func (s *session) withdraw(finished bool) {
 	if s.jobStream == nil {
 		return
 	}
-	ctx, cancel := context.WithTimeout(context.Background(), 5*time.Second)
-	defer cancel()
-	err := s.jobStream.Purge(ctx, jetstream.WithPurgeSubject(s.jobSubject("*")))
+	patience := time.Duration(0) // after Ctrl-C, one try
 	if finished {
-		err = errors.Join(err,
-			s.resultStream.DeleteConsumer(ctx, s.id),
-			s.resultStream.Purge(ctx, jetstream.WithPurgeSubject(resultSubject(s.id, "*"))),
-			s.js.DeleteObjectStore(ctx, bucketPrefix+s.id))
+		patience = electionTime
 	}
+	err := s.persistFor(context.Background(), patience, func(ctx context.Context) error {
+		err := s.jobStream.Purge(ctx, jetstream.WithPurgeSubject(s.jobSubject("*")))
+		if err != nil || !finished {
+			return err
+		}
+		return errors.Join(
+			unless(jetstream.ErrConsumerNotFound, s.resultStream.DeleteConsumer(ctx, s.id)),
+			s.resultStream.Purge(ctx, jetstream.WithPurgeSubject(resultSubject(s.id, "*"))),
+			unless(jetstream.ErrBucketNotFound, s.js.DeleteObjectStore(ctx, bucketPrefix+s.id)))
+	})
 	if err != nil {
 		s.log.printf("could not clear sweep %s from the NATS server: %v", s.id, err)
 	}
+}
+
+// unless returns err, or nil if it is of the harmless kind.
+func unless(harmless, err error) error {
+	if errors.Is(err, harmless) {
+		return nil
+	}
+	return err
 }

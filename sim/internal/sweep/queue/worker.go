@@ -2,6 +2,7 @@ package queue
 
 import (
 	"context"
+	"crypto/rand"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -34,6 +35,7 @@ type Tally struct {
 type shift struct {
 	Worker
 	*Connection
+	id       string // in the history of jobs
 	inputs   *inputCache
 	stop     context.CancelCauseFunc
 	consumer jetstream.Consumer
@@ -42,6 +44,7 @@ type shift struct {
 
 	done, failed atomic.Int64
 	running      atomic.Int64
+	saidUnfit    atomic.Bool
 	active       atomic.Pointer[time.Time] // when the last job ended
 }
 
@@ -53,9 +56,17 @@ func (w Worker) Work(ctx context.Context, conn *Connection) (Tally, error) {
 		return Tally{}, err
 	}
 	defer inputs.remove()
-	s := &shift{Worker: w, Connection: conn, inputs: inputs, declined: map[string]bool{}}
+	s := &shift{Worker: w, Connection: conn, id: rand.Text(), inputs: inputs, declined: map[string]bool{}}
 	s.active.Store(new(time.Now()))
-	if err = s.serve(ctx); ctx.Err() != nil || errors.Is(err, errIdle) {
+	calls, err := s.answerRollCalls()
+	if err != nil {
+		return Tally{}, err
+	}
+	defer calls.Unsubscribe() //nolint:errcheck // it fails only once the connection has closed
+	ctx, cancel := withoutDeadline(ctx)
+	defer cancel()
+	err = s.serve(ctx)
+	if ctx.Err() != nil || errors.Is(err, errIdle) {
 		err = nil
 	}
 	return Tally{s.done.Load(), s.failed.Load()}, err
@@ -157,23 +168,36 @@ func (s *shift) handle(ctx context.Context, msg jetstream.Msg, lease time.Durati
 		return
 	}
 	release := keepLease(msg, lease)
-	record := s.attempt(ctx, m, meta.NumDelivered)
-	final := record.Error == "" || meta.NumDelivered >= maxTries
-	if err = ctx.Err(); err == nil && final {
-		err = s.report(ctx, m, record)
-	}
+	record, ended := s.attempt(ctx, m, meta.NumDelivered)
+	err = s.settle(ctx, msg.Subject(), m, meta, record, ended)
 	release()
 	switch {
-	case ctx.Err() != nil && err != nil:
+	case err == nil:
+		_ = msg.Ack()
+	case ctx.Err() != nil:
 		_ = msg.Nak()
-	case err != nil:
+	default:
 		s.Log.printf("cannot report %.200q: %v", m.Job, err)
 		_ = msg.NakWithDelay(lease)
-	case !final:
-		_ = msg.NakWithDelay(time.Duration(meta.NumDelivered) * lease / 10)
-	default:
-		_ = msg.Ack()
 	}
+	s.backOff(ctx, ended, lease)
+}
+
+// settle reports a job's record, or queues the job again.
+func (s *shift) settle(ctx context.Context, subject string, m message, meta *jetstream.MsgMetadata, record sweep.Record, ended outcome) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	settled := m.note(ended, s.id)
+	if settled {
+		return s.report(ctx, m, record)
+	}
+	err := s.requeue(ctx, subject, m, meta)
+	// Where the queue is full or closed to workers, the deliveries have to stand for the tries.
+	if err != nil && ctx.Err() == nil && ended != notTried && meta.NumDelivered >= maxTries {
+		return s.report(ctx, m, record)
+	}
+	return err
 }
 
 // keepLease tells the server that the job is in progress, until release is called.
@@ -192,42 +216,62 @@ func keepLease(msg jetstream.Msg, lease time.Duration) (release func()) {
 	return func() { stop <- struct{}{} }
 }
 
-func (s *shift) attempt(ctx context.Context, m message, delivery uint64) sweep.Record {
-	s.Log.printf("running %.200q, try %d", m.Job, delivery)
+func (s *shift) attempt(ctx context.Context, m message, delivery uint64) (sweep.Record, outcome) {
+	if s.isForAnother(ctx, m) {
+		if !s.saidUnfit.Swap(true) {
+			s.Log.printf("leaving the runs that failed on this machine to other workers")
+		}
+		return sweep.Record{}, notTried
+	}
+	s.Log.printf("running %.200q, try %d", m.Job, uint64(m.Tries)+delivery)
 	begun := time.Now()
-	record, err := s.run(ctx, m, delivery)
-	if errors.Is(err, errScratch) {
-		s.stop(err)
-	}
-	if err != nil {
-		record = m.Job.Fail(err)
-	}
+	record, ended := s.run(ctx, m, delivery)
 	switch {
 	case ctx.Err() != nil:
 		s.Log.printf("handing back %.200q", m.Job)
-	case record.Error != "":
-		s.failed.Add(1)
-		s.Log.printf("failed %.200q: %s", m.Job, record.Error)
-	default:
+	case ended == notTried:
+		s.Log.printf("handing back %.200q: %s", m.Job, record.Error)
+	case ended == finished:
 		s.done.Add(1)
 		s.Log.printf("finished %.200q in %v", m.Job, time.Since(begun).Round(time.Millisecond))
+	default:
+		s.failed.Add(1)
+		s.Log.printf("failed %.200q: %s", m.Job, record.Error)
 	}
-	return record
+	return record, ended
 }
 
-func (s *shift) run(ctx context.Context, m message, delivery uint64) (sweep.Record, error) {
+func (s *shift) run(ctx context.Context, m message, delivery uint64) (sweep.Record, outcome) {
 	switch {
 	case m.Version != s.Version:
-		return sweep.Record{}, fmt.Errorf("a worker of version %q declines this job, which is for version %q", s.Version, m.Version)
+		return m.Job.Fail(fmt.Errorf("a worker of version %q declines this job, which is for version %q", s.Version, m.Version)), runFailed
 	case delivery > maxDeliveries:
-		return sweep.Record{}, fmt.Errorf("it was handed out %d times, and no worker lasted to its end", maxDeliveries)
+		return m.Job.Fail(fmt.Errorf("it was handed out %d times, and no worker lasted to its end", maxDeliveries)), abandoned
 	}
-	task, release, err := s.inputs.prepare(ctx, m)
-	if err != nil {
-		return sweep.Record{}, err
+	var task sweep.Task
+	var release func()
+	outage, err := s.try(func() (err error) {
+		task, release, err = s.inputs.prepare(ctx, m)
+		return err
+	})
+	if errors.Is(err, errScratch) {
+		s.stop(err)
+	}
+	switch {
+	case outage:
+		return m.Job.Fail(err), notTried
+	case err != nil:
+		return m.Job.Fail(err), machineFailed
 	}
 	defer release()
-	return withWrittenNames(s.Run(ctx, task), task.Paths), nil
+	record := withWrittenNames(s.Run(ctx, task), task.Paths)
+	switch {
+	case record.Crashed:
+		return record, machineFailed
+	case record.Error != "":
+		return record, runFailed
+	}
+	return record, finished
 }
 
 func (s *shift) report(ctx context.Context, m message, record sweep.Record) error {
