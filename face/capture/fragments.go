@@ -17,13 +17,21 @@ const (
 	fragmentUnit     = 8
 )
 
+// copyWindow is how long after a packet was put together its fragments may be seen
+// again. A capture on all interfaces has each frame once for every bridge, VLAN or
+// bond that it crosses, and the last fragment's copies find the packet complete.
+const copyWindow = time.Second
+
 type datagramKey struct {
 	hosts
 	id       uint32
 	protocol layers.IPProtocol
 }
 
-type datagrams = *simplelru.LRU[datagramKey, *partialDatagram]
+type datagrams struct {
+	partial *simplelru.LRU[datagramKey, *partialDatagram]
+	whole   *simplelru.LRU[datagramKey, *partialDatagram] // within copyWindow, to recognize copies
+}
 
 type partialDatagram struct {
 	expiry time.Duration
@@ -31,6 +39,7 @@ type partialDatagram struct {
 	units  []bool // which 8 bytes have come
 	count  int    // of those
 	ended  bool   // the last fragment has come, so bytes has its final length
+	isCopy bool   // of a datagram that was complete, so nothing is lost if this stays partial
 }
 
 // newLRU returns a map that forgets its least recently used key past the limit.
@@ -47,31 +56,37 @@ func drain[K comparable, V any](lru *simplelru.LRU[K, V]) {
 }
 
 func (r *reader) startDatagrams() {
-	r.datagrams = newLRU(maxPartialDatagrams, func(_ datagramKey, d *partialDatagram) {
-		if !d.isWhole() {
+	r.datagrams.whole = newLRU[datagramKey, *partialDatagram](maxPartialDatagrams, nil)
+	r.datagrams.partial = newLRU(maxPartialDatagrams, func(_ datagramKey, d *partialDatagram) {
+		if !d.isWhole() && !d.isCopy {
 			r.summary.LostDatagrams++
 		}
 	})
 }
 
-func (r *reader) finishDatagrams() { drain(r.datagrams) }
+func (r *reader) finishDatagrams() { drain(r.datagrams.partial) }
 
 // defragment takes a fragment, and returns the datagram's payload if that completes it.
 func (r *reader) defragment(key datagramKey, offset int, more bool, fragment []byte) []byte {
 	if r.record.clipped || offset+len(fragment) > maxDatagramBytes || more && len(fragment)%fragmentUnit != 0 {
 		return nil
 	}
-	d, ok := r.datagrams.Get(key)
-	if !ok || r.clock >= d.expiry || !d.agrees(offset, more, fragment) { // the id has come round again
-		r.datagrams.Remove(key)
-		d = &partialDatagram{expiry: r.clock + datagramTimeout}
-		r.datagrams.Add(key, d)
+	partial, whole := r.datagrams.partial, r.datagrams.whole
+	original, ok := whole.Peek(key)
+	isCopy := ok && r.clock < original.expiry && original.agrees(offset, more, fragment)
+	d, ok := partial.Get(key)
+	if !ok || r.clock >= d.expiry || d.isCopy && !isCopy || !d.agrees(offset, more, fragment) { // the id has come round again
+		partial.Remove(key)
+		d = &partialDatagram{expiry: r.clock + datagramTimeout, isCopy: isCopy}
+		partial.Add(key, d)
 	}
 	d.add(offset, more, fragment)
 	if !d.isWhole() {
 		return nil
 	}
-	r.datagrams.Remove(key)
+	partial.Remove(key)
+	d.expiry = r.clock + copyWindow
+	whole.Add(key, d)
 	return d.bytes
 }
 

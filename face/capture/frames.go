@@ -28,13 +28,24 @@ const (
 )
 
 type frames struct {
-	packet  Packet
-	links   *simplelru.LRU[Flow, *face.Link] // of the flows that fragment
-	buffers *face.ReassemblyBuffers
-	frame   []byte
+	packet               Packet
+	links                *simplelru.LRU[Flow, *flowLinks]          // of the flows that fragment
+	whole                *simplelru.LRU[fragmented, time.Duration] // until when a packet's fragments are copies
+	buffers, copyBuffers *face.ReassemblyBuffers
+	frame                []byte
 	// When each name and nonce was seen. The newer map replaces the older when full.
 	newer, older map[request]time.Duration
 	olderUntil   time.Duration
+}
+
+// flowLinks put a flow's fragments together. Those of a packet that has just been
+// completed go to copies, where staying incomplete is no loss.
+type flowLinks struct{ first, copies *face.Link }
+
+// fragmented identifies a packet that comes in fragments.
+type fragmented struct {
+	flow                 Flow
+	firstSequence, count uint64
 }
 
 type request struct {
@@ -47,10 +58,13 @@ var errFragments = errors.New("NDNLPv2 fragments do not fit together")
 func (r *reader) startFrames() {
 	f := &r.frames
 	f.buffers = face.NewReassemblyBuffers(maxPartialPackets)
+	f.copyBuffers = face.NewReassemblyBuffers(maxPartialPackets)
+	f.whole = newLRU[fragmented, time.Duration](maxPartialPackets, nil)
 	f.newer, f.older = map[request]time.Duration{}, map[request]time.Duration{}
-	f.links = newLRU(maxFragmentingFlows, func(_ Flow, link *face.Link) {
-		link.Expire(math.MaxInt64)
-		drops := link.Drops()
+	f.links = newLRU(maxFragmentingFlows, func(_ Flow, links *flowLinks) {
+		links.first.Expire(math.MaxInt64)
+		links.copies.Expire(math.MaxInt64)
+		drops := links.first.Drops()
 		r.summary.LostPackets += int(drops[face.DropReassemblyTimeout] + drops[face.DropReassemblyFull])
 	})
 }
@@ -98,16 +112,23 @@ func (r *reader) frame(flow Flow, frame []byte) {
 // reassemble takes a fragment, and reports whether it has become a whole packet.
 func (r *reader) reassemble(flow Flow, fragment *ndn.LpPacket) bool {
 	f := &r.frames
-	link, ok := f.links.Get(flow)
+	links, ok := f.links.Get(flow)
 	if !ok {
-		link = face.NewLink(face.LinkOptions{}, f.buffers, nil)
-		f.links.Add(flow, link)
+		links = &flowLinks{face.NewLink(face.LinkOptions{}, f.buffers, nil), face.NewLink(face.LinkOptions{}, f.copyBuffers, nil)}
+		f.links.Add(flow, links)
+	}
+	link, packet := links.first, fragmented{flow, fragment.Sequence - fragment.FragIndex, fragment.FragCount}
+	if until, ok := f.whole.Peek(packet); ok && r.clock < until {
+		link = links.copies
 	}
 	f.frame = fragment.AppendTo(f.frame[:0]) // without the fields that the link would refuse
 	refused := link.Drops()[face.DropBadFrame]
 	whole := link.Receive(r.clock, f.frame, fragment)
 	if link.Drops()[face.DropBadFrame] > refused {
 		r.undecodable(errFragments)
+	}
+	if whole || link == links.copies {
+		f.whole.Add(packet, r.clock+copyWindow)
 	}
 	return whole
 }

@@ -70,6 +70,41 @@ func TestMissingFragmentsAreCountedAndNeverMixed(t *testing.T) {
 	}
 }
 
+// tcpdump -i any shows a frame on each interface that it crosses.
+func TestCopiesOfFragmentsAreNoLoss(t *testing.T) {
+	wire := dataWire("/a", bytes.Repeat([]byte{1}, 500))
+	for name, pieces := range map[string][][]byte{
+		"IPv4":    ipFragments(v4, 7, udpBytes(Port, wire), 200),
+		"IPv6":    ipFragments(v6, 7, udpBytes(Port, wire), 200),
+		"NDNLPv2": linkFragments(v4, ndn.LpPacket{Fragment: wire}, 250),
+	} {
+		a, b, c := pieces[0], pieces[1], pieces[2]
+		for i, order := range []struct {
+			records    [][]byte
+			data, lost int
+		}{
+			{[][]byte{a, a, b, b, c, c}, 1, 0},
+			{[][]byte{a, a, a, b, b, b, c, c, c}, 1, 0},
+			{[][]byte{a, b, a, c, b, c}, 1, 0},
+			{[][]byte{a, b, c, a, b, c}, 2, 0},
+			{[][]byte{a, a, c, c}, 0, 1},
+		} {
+			r := readBytes(rawCapture(order.records...))
+			if r.Data != order.data || r.LostDatagrams+r.LostPackets != order.lost || len(r.warnings) != order.lost {
+				t.Errorf("%s, order %d: %+v, %q", name, i, r.Summary, r.warnings)
+			}
+		}
+	}
+
+	// The copy of a last fragment must not complete the next datagram with that id.
+	old := ipFragments(v4, 7, udpBytes(Port, dataWire("/old", bytes.Repeat([]byte{1}, 100))), 80)
+	next := dataWire("/new", bytes.Repeat([]byte{2}, 100))
+	r := readBytes(rawCapture(slices.Concat(old, old[1:], ipFragments(v4, 7, udpBytes(Port, next), 80))...))
+	if len(r.wires) != 2 || !bytes.Equal(r.wires[1], next) || len(r.warnings) > 0 {
+		t.Errorf("an id used again: %q, %q", r.lines, r.warnings)
+	}
+}
+
 func TestOldestPartialDatagramGivesWay(t *testing.T) {
 	var firsts, lasts [][]byte
 	for id := range uint16(maxPartialDatagrams + 1) {

@@ -1,10 +1,10 @@
 // Package atomicfile writes files that appear whole or not at all: the bytes go
-// to a temporary file beside the target, which is synced and then renamed.
+// to a temporary file beside the target, which is synced and then renamed. What a
+// killed process left behind is cleared by the next one to write in that folder.
 package atomicfile
 
 import (
 	"bufio"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
@@ -47,6 +47,7 @@ type File struct {
 	path   string // as the user wrote it
 	target string // empty when writing in place
 	file   *os.File
+	unlock func() // ends the lock on the temporary file; nil when writing in place
 	buffer *bufio.Writer
 }
 
@@ -73,8 +74,7 @@ func (f *File) open() (err error) {
 	if resolved, err := filepath.EvalSymlinks(f.path); err == nil {
 		f.target = resolved
 	}
-	temporary := filepath.Join(filepath.Dir(f.target), ".namefold-"+rand.Text()[:12]+".tmp")
-	f.file, err = os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	f.file, f.unlock, err = createTemporary(filepath.Dir(f.target))
 	if err == nil && statErr == nil {
 		_ = f.file.Chmod(old.Mode().Perm()) // some file systems have no modes
 	}
@@ -160,6 +160,7 @@ func (f *File) Discard() {
 	_ = f.file.Close()
 	if f.target != "" {
 		_ = os.Remove(f.file.Name())
+		f.unlock()
 	}
 }
 
