@@ -92,7 +92,7 @@ func (a *process) inspect(ctx context.Context, path string, f inspectFlags, opti
 		_, err := fmt.Fprintf(a.out, "%s\t%d\t%s\n", m.Flow, m.Offset, lines[m.Pattern])
 		return err
 	}
-	s, err := inspect.Capture(ctx, path, *f.reading, patterns, options)
+	s, err := inspect.Capture(a.endCaptureOnSignal(ctx, path), path, *f.reading, patterns, options)
 	if err != nil {
 		return err
 	}

@@ -63,11 +63,12 @@ stand in for routes.`,
 			}
 			options.Routes = routes.FIB
 		}
+		ctx := a.endCaptureOnSignal(cmd.Context(), args[0])
 		if list {
-			return a.listPackets(cmd.Context(), args[0], *reading)
+			return a.listPackets(ctx, args[0], *reading)
 		}
 		options.Capture, options.CompareTables, options.Progress = *reading, !noCompare, a.bar.Update
-		return a.replay(cmd.Context(), args[0], options)
+		return a.replay(ctx, args[0], options)
 	}
 	return cmd
 }
@@ -106,7 +107,8 @@ func (a *process) listPackets(ctx context.Context, path string, options capture.
 	if err != nil {
 		return err
 	}
-	if a.warnIfNoNDN(path, summary); !a.json {
+	a.warnIfNoNDN(path, summary)
+	if !a.json {
 		return nil
 	}
 	return list.end(struct {
@@ -125,7 +127,8 @@ func (a *process) replay(ctx context.Context, path string, options replay.Option
 	if err != nil {
 		return err
 	}
-	if a.warnIfNoNDN(path, result.Capture); a.json {
+	a.warnIfNoNDN(path, result.Capture)
+	if a.json {
 		return a.printJSON(result)
 	}
 	c := result.Capture

@@ -143,7 +143,7 @@ func (m *manager) tendRoutes(ctx context.Context) {
 			if next, ok := m.rib.Expire(s.Now, stepsPerLock); ok {
 				wait = next - s.Now
 			}
-			if m.rib.Sweep(stepsPerLock) {
+			if m.rib.Prune(stepsPerLock) {
 				wait = 0
 			}
 		})

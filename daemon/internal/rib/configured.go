@@ -15,9 +15,9 @@ type configured struct {
 	shared int // prefixes that are registered too
 
 	// When a face closes, its prefixes are left hollow, without next hops, until
-	// a sweep has found them. Lookups pass over them meanwhile.
-	sweepNext func() (ndn.Name, []fib.NextHop, bool)
-	sweepStop func()
+	// a pruning pass has found them. Lookups pass over them meanwhile.
+	pruneNext func() (ndn.Name, []fib.NextHop, bool)
+	pruneStop func()
 	closed    bool
 }
 
@@ -26,7 +26,7 @@ func (r *RIB) noticeReload() {
 	if c.table == r.layers.Static {
 		return
 	}
-	c.endSweep()
+	c.endPrune()
 	c.table, c.faces = r.layers.Static, map[fib.FaceID]bool{}
 	for value := range uint32(c.table.Sets().Len()) {
 		for _, hop := range c.table.Sets().Get(value) {
@@ -76,29 +76,29 @@ func (c *configured) removeFace(face fib.FaceID) (hollowed bool) {
 		}
 	}
 	if hollowed && !c.closed {
-		c.endSweep()
-		c.sweepNext, c.sweepStop = iter.Pull2(c.table.All())
+		c.endPrune()
+		c.pruneNext, c.pruneStop = iter.Pull2(c.table.All())
 	}
 	return hollowed
 }
 
-func (c *configured) mayBeHollow() bool { return c.sweepNext != nil }
+func (c *configured) mayBeHollow() bool { return c.pruneNext != nil }
 
-func (c *configured) endSweep() {
+func (c *configured) endPrune() {
 	if c.mayBeHollow() {
-		c.sweepStop()
-		c.sweepNext, c.sweepStop = nil, nil
+		c.pruneStop()
+		c.pruneNext, c.pruneStop = nil, nil
 	}
 }
 
-// Sweep looks at up to limit configured prefixes, removes those whose faces have
+// Prune looks at up to limit configured prefixes, removes those whose faces have
 // all closed, and reports whether there are more to look at.
-func (r *RIB) Sweep(limit int) (more bool) {
+func (r *RIB) Prune(limit int) (more bool) {
 	r.noticeReload()
 	c := &r.configured
 	for ; limit > 0 && c.mayBeHollow(); limit-- {
-		if prefix, hops, ok := c.sweepNext(); !ok {
-			c.endSweep()
+		if prefix, hops, ok := c.pruneNext(); !ok {
+			c.endPrune()
 		} else if len(hops) == 0 {
 			c.table.Remove(prefix)
 			if e := r.entries[string(prefix)]; e != nil {
@@ -109,9 +109,9 @@ func (r *RIB) Sweep(limit int) (more bool) {
 	return c.mayBeHollow()
 }
 
-// Close gives up an unfinished sweep, and starts no other: a sweep holds a
+// Close gives up an unfinished pruning pass, and starts no other: a pruning pass holds a
 // goroutine, and a closing daemon goes on to destroy every face.
 func (r *RIB) Close() {
-	r.configured.endSweep()
+	r.configured.endPrune()
 	r.configured.closed = true
 }

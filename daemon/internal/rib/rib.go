@@ -131,8 +131,8 @@ func (r *RIB) Unregister(prefix ndn.Name, face fib.FaceID, origin Origin) {
 }
 
 // RemoveFace removes every route through a face, and reports whether that has
-// left work for [RIB.Sweep].
-func (r *RIB) RemoveFace(face fib.FaceID) (sweep bool) {
+// left work for [RIB.Prune].
+func (r *RIB) RemoveFace(face fib.FaceID) (prune bool) {
 	r.noticeReload()
 	for route := range r.byFace[face] {
 		r.unlink(route)

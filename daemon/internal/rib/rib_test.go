@@ -136,7 +136,7 @@ func (t *trial) change() {
 		t.rib.RemoveFace(route.Face)
 		t.model.remove(func(r modelRoute) bool { return r.Face == route.Face })
 	case step < 19:
-		t.rib.Sweep(t.rng.IntN(12))
+		t.rib.Prune(t.rng.IntN(12))
 	default:
 		t.reload()
 	}
@@ -195,7 +195,7 @@ func (t *trial) check() {
 	}
 	t.sameLines("FIB", gotFIB, wantFIB)
 	t.sameLines("RIB", gotRIB, wantRIB)
-	if got := t.rib.Prefixes(); !t.rib.Sweep(0) && got != len(wantFIB) {
+	if got := t.rib.Prefixes(); !t.rib.Prune(0) && got != len(wantFIB) {
 		t.Fatalf("counted %d prefixes, want %d", got, len(wantFIB))
 	}
 }
@@ -219,7 +219,7 @@ func TestAgreesWithModel(t *testing.T) {
 			for face := range fib.FaceID(5) {
 				r.RemoveFace(face)
 			}
-			r.Sweep(1000)
+			r.Prune(1000)
 			if left := []int{r.layers.Len(), r.Prefixes(), r.routes, r.prefixBytes, r.bequeathing, len(r.byFace), len(r.expiry)}; slices.Max(left) != 0 || slices.Min(left) != 0 {
 				t.Errorf("with every face closed, these are left: %v", left)
 			}
