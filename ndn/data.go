@@ -60,7 +60,8 @@ func (d *Data) parseElements(wire []byte, at int) (err error) {
 		start := at + 2
 		typ, end, ok := shortElementAt(wire, at)
 		if !ok {
-			if typ, start, end, err = elementAt(wire, at); err != nil {
+			typ, start, end, err = elementAt(wire, at)
+			if err != nil {
 				return err
 			}
 		}
@@ -95,11 +96,13 @@ func (d *Data) parseMetaInfo(meta []byte) (err error) {
 		start := at + 2
 		typ, end, ok := shortElementAt(meta, at)
 		if !ok {
-			if typ, start, end, err = elementAt(meta, at); err != nil {
+			typ, start, end, err = elementAt(meta, at)
+			if err != nil {
 				return err
 			}
 		}
-		if at = end; typ < next || typ > typeFinalBlock {
+		at = end
+		if typ < next || typ > typeFinalBlock {
 			continue
 		}
 		switch value := meta[start:end:end]; typ {

@@ -86,7 +86,8 @@ func (i *Interest) parseElements(wire []byte, at int) (err error) {
 		start := at + 2
 		typ, end, ok := shortElementAt(wire, at)
 		if !ok {
-			if typ, start, end, err = elementAt(wire, at); err != nil {
+			typ, start, end, err = elementAt(wire, at)
+			if err != nil {
 				return err
 			}
 		}
@@ -205,7 +206,8 @@ func (h ForwardingHint) cut() (Name, ForwardingHint, error) {
 	for len(h) > 0 {
 		typ, value, rest, err := ReadTLV(h)
 		if err == nil && typ == typeDelegation { // until 2021: a Preference, then the Name
-			if _, _, value, err = ReadTLV(value); err == nil {
+			_, _, value, err = ReadTLV(value)
+			if err == nil {
 				typ, value, _, err = ReadTLV(value)
 			}
 		}

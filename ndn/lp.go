@@ -152,11 +152,13 @@ func (p *LpPacket) setField(typ uint32, value []byte) (err error) {
 	case typeFragIndex:
 		p.FragIndex, err = ParseNumber(value)
 	case typeFragCount:
-		if p.FragCount, err = ParseNumber(value); err == nil && p.FragCount == 0 {
+		p.FragCount, err = ParseNumber(value)
+		if err == nil && p.FragCount == 0 {
 			return errFragmentIndex
 		}
 	case typeToken:
-		if p.Token = value; len(value) == 0 || len(value) > MaxTokenSize {
+		p.Token = value
+		if len(value) == 0 || len(value) > MaxTokenSize {
 			return errFieldLength
 		}
 	case typeNack:

@@ -42,7 +42,8 @@ func (n Name) scan() (last, parameterDigests int, err error) {
 		start := at + 2
 		typ, end, ok := shortElementAt(n, at)
 		if !ok {
-			if typ, start, end, err = elementAt(n, at); err != nil {
+			typ, start, end, err = elementAt(n, at)
+			if err != nil {
 				return 0, 0, err
 			}
 			if typ > math.MaxUint16 {
@@ -67,7 +68,8 @@ func (n Name) scan() (last, parameterDigests int, err error) {
 func (n Name) Cut() (first Component, rest Name) {
 	_, end, ok := shortElementAt(n, 0)
 	if !ok {
-		if end = n.longComponentEnd(); end == 0 {
+		end = n.longComponentEnd()
+		if end == 0 {
 			return nil, nil
 		}
 	}

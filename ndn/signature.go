@@ -36,11 +36,13 @@ func (s *SignatureInfo) Parse(value []byte) error {
 	if err != nil || typ != typeSignatureType {
 		return errSignatureType
 	}
-	if s.Type, err = ParseNumber(element); s.Type > math.MaxUint16 {
+	s.Type, err = ParseNumber(element)
+	if s.Type > math.MaxUint16 {
 		return errSignatureType
 	}
 	for err == nil && len(rest) > 0 {
-		if typ, element, rest, err = ReadTLV(rest); err == nil {
+		typ, element, rest, err = ReadTLV(rest)
+		if err == nil {
 			err = s.setElement(typ, element)
 		}
 	}

@@ -54,7 +54,8 @@ func shortElementAt(b []byte, at int) (typ uint32, end int, ok bool) {
 func elementAt(b []byte, at int) (typ uint32, start, end int, err error) {
 	if at+3 < len(b) && b[at]-1 < number16-1 && b[at+1] == number16 { // Data, Content, LpPacket
 		length := int(b[at+2])<<8 | int(b[at+3])
-		if end = at + 4 + length; length >= number16 && end <= len(b) {
+		end = at + 4 + length
+		if length >= number16 && end <= len(b) {
 			return uint32(b[at]), at + 4, end, nil
 		}
 	}

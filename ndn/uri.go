@@ -55,7 +55,8 @@ func AppendParsedURI(dst Name, uri []byte) (Name, error) {
 		var text []byte
 		var err error
 		text, path, _ = bytes.Cut(path, []byte{'/'})
-		if name, err = appendParsedComponent(name, text); err != nil {
+		name, err = appendParsedComponent(name, text)
+		if err != nil {
 			return dst, fmt.Errorf("name component %.80q: %w", string(text), err)
 		}
 	}

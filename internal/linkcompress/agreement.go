@@ -33,7 +33,8 @@ func (e *End) tick(now time.Duration) {
 		return
 	}
 	e.nextTick = now + tickPeriod
-	if e.silentTicks++; e.agreed && e.silentTicks > lapseAfterTicks {
+	e.silentTicks++
+	if e.agreed && e.silentTicks > lapseAfterTicks {
 		e.dropHistory()
 		e.agreement = agreement{nextTick: e.nextTick}
 	}
@@ -45,13 +46,15 @@ func (e *End) tick(now time.Duration) {
 }
 
 func (e *End) keepUp() {
-	if e.ticks++; e.ticks%termsEveryTicks == 0 {
+	e.ticks++
+	if e.ticks%termsEveryTicks == 0 {
 		e.sendTerms(kindTerms)
 	}
 	var newest uint16
 	stalled := false
 	if h := e.history; h != nil {
-		if newest, stalled = h.next-1, h.isFull(); h.unreported > 0 {
+		newest, stalled = h.next-1, h.isFull()
+		if h.unreported > 0 {
 			e.sendReport(h.latest)
 		}
 	}
@@ -71,7 +74,8 @@ func (e *End) offer(now time.Duration) {
 // heard notes a frame that only an end with an agreement sends. If this end has
 // none, it has restarted or missed the answer, and may speak first.
 func (e *End) heard(now time.Duration) {
-	if e.silentTicks = 0; !e.agreed && now >= e.nextCorrection {
+	e.silentTicks = 0
+	if !e.agreed && now >= e.nextCorrection {
 		e.offer(now)
 	}
 }
@@ -117,7 +121,8 @@ func (e *End) onControl(now time.Duration, message []byte) {
 		e.heard(now)
 		e.sendReport(binary.BigEndian.Uint16(body))
 	case kind == kindReport && len(body) >= 10:
-		if e.heard(now); e.history != nil {
+		e.heard(now)
+		if e.history != nil {
 			e.history.onReport(binary.BigEndian.Uint16(body), binary.BigEndian.Uint64(body[2:]))
 		}
 	case kind == kindMiss:
@@ -129,7 +134,8 @@ func (e *End) onControl(now time.Duration, message []byte) {
 func (e *End) onTerms(kind, will byte, dictionary uint64) {
 	e.agreed, e.silentTicks = true, 0
 	e.peerNames = will&willName != 0 && e.options.Dictionary != nil && e.options.Dictionary.ID() == dictionary
-	if e.peerCompacts = will&willCompact != 0; e.peerCompacts {
+	e.peerCompacts = will&willCompact != 0
+	if e.peerCompacts {
 		e.takeHistory()
 	}
 	if kind != kindOffer {
@@ -147,7 +153,8 @@ func (e *End) takeHistory() {
 	if e.history != nil || !e.options.Compact || !e.options.Offer && e.pool.places == 0 {
 		return
 	}
-	if e.history = new(history); !e.options.Offer {
+	e.history = new(history)
+	if !e.options.Offer {
 		e.pool.places--
 	}
 }

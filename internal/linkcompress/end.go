@@ -93,7 +93,8 @@ func (e *End) Send(now time.Duration, packet *ndn.LpPacket, tag uint64) {
 
 func (e *End) sendCompressed(packet *ndn.LpPacket, name ndn.Name, tag uint64, plainSize int) bool {
 	names, compact := e.Agreed()
-	if compact = compact && packet.Fragment[0] == ndn.TypeData && !e.history.isFull(); !names && !compact {
+	compact = compact && packet.Fragment[0] == ndn.TypeData && !e.history.isFull()
+	if !names && !compact {
 		return false
 	}
 	p, sum := e.pool, digestOf(packet.Fragment)
@@ -152,7 +153,8 @@ func (e *End) Receive(now time.Duration, packet *ndn.LpPacket) bool {
 // restore returns the packet that a fragment stands for, or asks for it again and returns nil.
 func (e *End) restore(now time.Duration, fragment []byte) (wire []byte) {
 	if isNamed(fragment[0]) {
-		if wire = e.pool.restoreName(e.options.Dictionary, fragment); wire == nil {
+		wire = e.pool.restoreName(e.options.Dictionary, fragment)
+		if wire == nil {
 			e.correctTerms(now)
 		}
 	} else if e.history != nil {

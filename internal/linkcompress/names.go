@@ -19,7 +19,8 @@ func TrainDictionary[Value any](names iter.Seq2[ndn.Name, Value]) (*namecodec.Di
 		for name := range names {
 			for len(name) > 0 {
 				text, name = cutText(text[:0], name)
-				if _, name = cutRaw(name); len(text) > 0 && !yield(text) {
+				_, name = cutRaw(name)
+				if len(text) > 0 && !yield(text) {
 					return
 				}
 			}
@@ -72,7 +73,8 @@ func (p *Pool) codeName(d *namecodec.Dictionary, wire []byte, name ndn.Name, sum
 		p.text, name = cutText(p.text[:0], name)
 		raw, name = cutRaw(name)
 		run := 2 * uint64(len(raw))
-		if more = len(name) > 0; more {
+		more = len(name) > 0
+		if more {
 			run++
 		}
 		out, _ = d.AppendEncoded(out, p.text)
@@ -95,7 +97,8 @@ func (p *Pool) restoreName(d *namecodec.Dictionary, fragment []byte) []byte {
 		if err != nil || len(wire)+len(text) > ndn.MaxPacketSize || len(text) > 0 && text[0] != '/' {
 			return nil
 		}
-		if p.text, rest = text, rest[(bits+7)/8:]; len(text) > 0 {
+		p.text, rest = text, rest[(bits+7)/8:]
+		if len(text) > 0 {
 			for value := range bytes.SplitSeq(text[1:], []byte("/")) {
 				wire = ndn.AppendTLV(wire, ndn.TypeGeneric, value)
 			}

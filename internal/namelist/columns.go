@@ -55,7 +55,8 @@ func (r *reader) chooseColumns(rows [][][]byte, where line) (err error) {
 		return nil
 	}
 	var certain bool
-	if t.width, certain = t.rowWidth(rows); !certain && r.opts.Column == "" {
+	t.width, certain = t.rowWidth(rows)
+	if !certain && r.opts.Column == "" {
 		t.width = t.name + 1
 		r.warn(where, "took all that follows the URL for part of it; if it is more columns, give %s %d", r.opts.columnFlag(), t.name+1)
 	}

@@ -108,7 +108,8 @@ func commonestDelimiter(text []byte) (best byte) {
 		case b == '/' && best != 0:
 			return best
 		case b == '\t' || b == ',' || b == ';' || b == '|':
-			if counts[b]++; counts[b] > counts[best] {
+			counts[b]++
+			if counts[b] > counts[best] {
 				best = b
 			}
 		}

@@ -30,7 +30,8 @@ const minCompacted = 1 << 21
 
 // Collect adds a key, and now and then drops the repeats.
 func (d *Distinct) Collect(key ndn.Name) {
-	if d.Add(key, 0); d.Len() >= max(minCompacted, 4*d.kept) {
+	d.Add(key, 0)
+	if d.Len() >= max(minCompacted, 4*d.kept) {
 		d.Compact()
 		d.kept = d.Len()
 	}

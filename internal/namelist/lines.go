@@ -45,7 +45,8 @@ func (r *reader) warnOfColumns(current line, name []byte) {
 	if r.judgedCommas {
 		return
 	}
-	if r.commaLines++; !bytes.ContainsAny(name, ",;") {
+	r.commaLines++
+	if !bytes.ContainsAny(name, ",;") {
 		r.judgedCommas = true
 	} else if r.commaLines == 1 && endsInColumn(name) || r.commaLines == suspectLines {
 		r.judgedCommas = true

@@ -67,7 +67,8 @@ func splitURL(text []byte) (scheme, authority, rest []byte) {
 	}
 	if end > 1 && text[end-1] == ':' && bytes.HasPrefix(text[end:], []byte("//")) && isScheme(text[:end-1]) {
 		scheme, text = text[:end-1], text[end+2:]
-		if end = bytes.IndexAny(text, "/?#"); end < 0 {
+		end = bytes.IndexAny(text, "/?#")
+		if end < 0 {
 			end = len(text)
 		}
 	}
@@ -93,7 +94,8 @@ func parseURL(name ndn.Name, text []byte) (Name, error) {
 	path, _, _ = bytes.Cut(path, []byte("#"))
 	for len(path) > 0 {
 		var segment []byte
-		if segment, path, _ = bytes.Cut(path, []byte("/")); len(segment) > 0 {
+		segment, path, _ = bytes.Cut(path, []byte("/"))
+		if len(segment) > 0 {
 			name = appendSegment(name, segment)
 		}
 	}

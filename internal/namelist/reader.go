@@ -222,7 +222,8 @@ type badLines struct {
 }
 
 func (b *badLines) add(err *textfile.LineError) {
-	if b.count++; b.count <= maxListedLines {
+	b.count++
+	if b.count <= maxListedLines {
 		b.listed = append(b.listed, err)
 	}
 }

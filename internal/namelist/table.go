@@ -45,7 +45,8 @@ func appendCells(cells [][]byte, text []byte, delimiter byte) ([][]byte, error) 
 			if bytes.IndexByte(cell, '"') >= 0 {
 				cell = bytes.ReplaceAll(cell, []byte(`""`), []byte(`"`))
 			}
-			if rest, text, more = cutCell(text, delimiter); len(bytes.TrimSpace(rest)) > 0 {
+			rest, text, more = cutCell(text, delimiter)
+			if len(bytes.TrimSpace(rest)) > 0 {
 				return cells, fmt.Errorf("%s follows a closing quote", quote(rest))
 			}
 		} else {

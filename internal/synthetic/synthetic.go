@@ -56,8 +56,10 @@ func Stream(count int, seed uint64) iter.Seq[ndn.Name] {
 		g := newGenerator(count, seed)
 		seen := make(filter, max(count, 0)/4+64)
 		for made := 0; made < count; {
-			if g.generate(); seen.add(g.name) {
-				if made++; !yield(g.name) {
+			g.generate()
+			if seen.add(g.name) {
+				made++
+				if !yield(g.name) {
 					return
 				}
 			}

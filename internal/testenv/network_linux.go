@@ -44,7 +44,8 @@ func InOwnNetwork(t *testing.T, environment func() []string) bool {
 	if err != nil && cmd.Process == nil {
 		Missing(t, fmt.Sprintf("a network namespace (%v)", err))
 	}
-	if t.Logf("in the namespace:\n%s", out); err != nil {
+	t.Logf("in the namespace:\n%s", out)
+	if err != nil {
 		t.Error(err)
 	}
 	return false

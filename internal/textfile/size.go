@@ -25,7 +25,8 @@ func (in input) measure(source io.Reader, counted view, limit int64) (size int64
 	if err != nil {
 		return 0, err
 	}
-	if size = in.size; size == 0 || raw.compression != "" || content != raw {
+	size = in.size
+	if size == 0 || raw.compression != "" || content != raw {
 		size, err = io.Copy(io.Discard, io.LimitReader(content, limit+1))
 	}
 	if size > limit {
@@ -50,7 +51,8 @@ type sizeLimit struct {
 }
 
 func (s *sizeLimit) add(n int, raw *Raw) error {
-	if s.read += int64(n); s.read > s.limit {
+	s.read += int64(n)
+	if s.read > s.limit {
 		return tooLarge(raw.name, s.limit)
 	}
 	if s.read > measureAfter && !s.measured && raw.input.size > 0 {

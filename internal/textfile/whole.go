@@ -87,7 +87,8 @@ func (s *spool) Write(p []byte) (n int, err error) {
 		return s.start.Write(p)
 	}
 	if s.rest == nil {
-		if s.rest, s.err = os.CreateTemp("", "namefold-input-*"); s.err != nil {
+		s.rest, s.err = os.CreateTemp("", "namefold-input-*")
+		if s.err != nil {
 			return 0, s.err
 		}
 		_ = os.Remove(s.rest.Name()) // where the system allows it, not even a kill leaves the file
@@ -101,7 +102,8 @@ func (s *spool) Read(p []byte) (int, error) {
 		return s.start.Read(p)
 	}
 	n, err := s.rest.ReadAt(p, s.offset)
-	if s.offset += int64(n); n > 0 && errors.Is(err, io.EOF) {
+	s.offset += int64(n)
+	if n > 0 && errors.Is(err, io.EOF) {
 		err = nil
 	}
 	return n, err

@@ -78,7 +78,8 @@ func (b *builder) checkShape(tokens token.Tokens) error {
 			if flow > 0 {
 				continue
 			}
-			if open = enter(open, tk); open[len(open)-1].keys > maxKeys {
+			open = enter(open, tk)
+			if open[len(open)-1].keys > maxKeys {
 				return b.at(tk).Errorf("a map has more than the limit of %d keys", maxKeys)
 			}
 		}

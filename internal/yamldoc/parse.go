@@ -50,7 +50,8 @@ func (b *builder) parse(text []byte) (*Value, error) {
 		if root.Kind != Empty {
 			return nil, b.at(doc.Body.GetToken()).Errorf("a second YAML document starts here; a file holds one")
 		}
-		if root, err = b.build(doc.Body, 0); err != nil {
+		root, err = b.build(doc.Body, 0)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -109,7 +110,8 @@ func (b *builder) build(node ast.Node, depth int) (*Value, error) {
 		v.Text = n.Value.Value
 	case *ast.NullNode:
 		// A typed "null" stays text: it may be a node's name.
-		if v.Text = n.Token.Value; n.Token.Type == token.ImplicitNullType || v.Text == "~" {
+		v.Text = n.Token.Value
+		if n.Token.Type == token.ImplicitNullType || v.Text == "~" {
 			v.Kind, v.Text = Empty, ""
 		}
 	default:
@@ -193,7 +195,8 @@ func (b *builder) alias(n *ast.AliasNode, depth int) (*Value, error) {
 		return nil, at.Errorf("alias *%s has no anchor &%s before it; put text that starts with * in quotes", name, name)
 	}
 	count, height := measure(target)
-	if b.aliased += count; b.aliased > maxAliased {
+	b.aliased += count
+	if b.aliased > maxAliased {
 		return nil, at.Errorf("aliases expand to more than the limit of %d values", maxAliased)
 	}
 	if depth+height > maxDepth {

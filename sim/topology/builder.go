@@ -99,7 +99,8 @@ func (b *builder) linkBetween(from, to string) (Link, error) {
 	var ends [2]int
 	for end, name := range [...]string{from, to} {
 		var known bool
-		if ends[end], known = b.index.Find(name); known {
+		ends[end], known = b.index.Find(name)
+		if known {
 			continue
 		}
 		if len(b.Nodes) == 0 {

@@ -85,7 +85,8 @@ func (s *shallowXML) Token() (xml.Token, error) {
 	token, err := s.source.Token()
 	switch token.(type) {
 	case xml.StartElement:
-		if s.depth++; s.depth > maxXMLDepth {
+		s.depth++
+		if s.depth > maxXMLDepth {
 			return nil, fmt.Errorf("nested deeper than the limit of %d levels", maxXMLDepth)
 		}
 	case xml.EndElement:

@@ -51,7 +51,8 @@ func countTags(line, element string) (count int) {
 		if !found {
 			return count
 		}
-		if line = rest; rest == "" || strings.IndexByte(" \t/>", rest[0]) >= 0 {
+		line = rest
+		if rest == "" || strings.IndexByte(" \t/>", rest[0]) >= 0 {
 			count++
 		}
 	}

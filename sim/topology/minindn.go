@@ -123,7 +123,8 @@ func (b *builder) miniNDNNode(line string) error {
 	for _, setting := range settings(parts[3]) {
 		key, value, _ := strings.Cut(setting, "=")
 		if xyz := strings.Split(value, ","); key == "position" && len(xyz) > 1 {
-			if place = parsePlace(xyz[0], xyz[1]); place == nil {
+			place = parsePlace(xyz[0], xyz[1])
+			if place == nil {
 				b.warn("a position that is not numbers is ignored", value)
 			}
 		} else if key != "_" {

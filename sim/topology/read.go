@@ -127,7 +127,8 @@ func contentLines(text string) iter.Seq2[int, string] {
 		number := 0
 		for line := range strings.Lines(text) {
 			number++
-			if line = strings.TrimSpace(line); line != "" && line[0] != '#' && line[0] != ';' && !yield(number, line) {
+			line = strings.TrimSpace(line)
+			if line != "" && line[0] != '#' && line[0] != ';' && !yield(number, line) {
 				return
 			}
 		}

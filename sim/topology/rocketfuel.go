@@ -87,7 +87,8 @@ func (b *builder) checkIntra(text string) error {
 	return b.checkLines(text, func(t *tally, line string) {
 		column := 0
 		for name := range strings.FieldsSeq(line) {
-			if column++; column > 2 {
+			column++
+			if column > 2 {
 				break
 			}
 			routers[name] = true
@@ -144,7 +145,8 @@ func (b *builder) readRocketfuelIntra(text string, opts Options) error {
 		}
 		cost := &l.value
 		if !areWeights {
-			if cost = weights[l.ends()]; cost == nil && weights != nil {
+			cost = weights[l.ends()]
+			if cost == nil && weights != nil {
 				return b.errorf("%s has no weight for the link between %q and %q; are both files of one network?", opts.Weights, l.from, l.to)
 			}
 			if err := set(b, "latency", &link.Delay, units.ParseDuration, strconv.FormatFloat(l.value, 'f', -1, 64)+"ms"); err != nil {

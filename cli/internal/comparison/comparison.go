@@ -40,11 +40,13 @@ func Run(ctx context.Context, entries *fib.Entries, opts Options) (report Report
 	setup.NextHops = compare.AssignNextHops(entries, opts.Seed)
 	setup.Lookups = compare.Lookups(entries, opts.Lookups, opts.Seed)
 	report.Synthetic = opts.Synthetic
-	if report.Result, err = compare.Run(ctx, entries, setup); err != nil {
+	report.Result, err = compare.Run(ctx, entries, setup)
+	if err != nil {
 		return Report{}, err
 	}
 	if opts.Series {
-		if report.Series, err = runSeries(ctx, entries, report.Result, setup); err != nil {
+		report.Series, err = runSeries(ctx, entries, report.Result, setup)
+		if err != nil {
 			return Report{}, err
 		}
 		report.Series.Synthetic = opts.Synthetic

@@ -45,7 +45,8 @@ func runSeries(ctx context.Context, entries *fib.Entries, whole *compare.Result,
 		opts.Tables = append(opts.Tables, fib.Options{Training: namecodec.Options{Anchors: anchors}})
 	}
 	var err error
-	if series.ByAnchors, err = compare.Run(ctx, entries, opts); err != nil {
+	series.ByAnchors, err = compare.Run(ctx, entries, opts)
+	if err != nil {
 		return nil, err
 	}
 	slices.SortStableFunc(series.ByAnchors.Tables, func(a, b compare.Measurement) int { return cmp.Compare(a.Anchors, b.Anchors) })

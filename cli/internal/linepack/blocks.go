@@ -36,7 +36,8 @@ func lines(block []byte) iter.Seq[[]byte] {
 	return func(yield func([]byte) bool) {
 		for len(block) > 0 {
 			var line []byte
-			if line, block, _ = bytes.Cut(block, []byte{'\n'}); !yield(line) {
+			line, block, _ = bytes.Cut(block, []byte{'\n'})
+			if !yield(line) {
 				return
 			}
 		}
@@ -93,7 +94,8 @@ func decodeBlock(dst []byte, d *namecodec.Dictionary, code []byte, size int) (te
 	text, bit := dst[:0], 0
 	for len(text) < size {
 		var err error
-		if text, bit, err = d.AppendDecoded(text, code, bit); err != nil {
+		text, bit, err = d.AppendDecoded(text, code, bit)
+		if err != nil {
 			return nil, false
 		}
 		if len(text) < size {

@@ -90,7 +90,8 @@ func writePacked(out io.Writer, text io.Reader, d *namecodec.Dictionary, header 
 		}
 		body := block
 		if d != nil {
-			if code = encodeBlock(code[:0], d, block); len(code) < len(block) {
+			code = encodeBlock(code[:0], d, block)
+			if len(code) < len(block) {
 				body = code
 			}
 		}

@@ -57,7 +57,8 @@ func Measure(text []byte, d *namecodec.Dictionary, opts namecodec.Options) (Stat
 	if d == nil {
 		start := time.Now()
 		var err error
-		if d, err = Train(bytes.NewReader(text), opts); err != nil {
+		d, err = Train(bytes.NewReader(text), opts)
+		if err != nil {
 			return Stats{}, err
 		}
 		stats.TrainSeconds = time.Since(start).Seconds()
@@ -78,7 +79,8 @@ func Measure(text []byte, d *namecodec.Dictionary, opts namecodec.Options) (Stat
 		}
 	}
 	stats.Encoder = measure(fast)
-	if stats.Compact = stats.Encoder; fast != d {
+	stats.Compact = stats.Encoder
+	if fast != d {
 		stats.Compact = measure(d)
 	}
 	stats.DecodeRate = decodeRate(fast, sample)
@@ -92,7 +94,8 @@ func codeAll(d *namecodec.Dictionary, text []byte) (total int64, sample [][]byte
 	for line := range allLines(newBlockScanner(bytes.NewReader(text))) {
 		var bits int
 		code, bits = d.AppendEncoded(code[:0], line)
-		if decoded, _, err = d.AppendDecoded(decoded[:0], code, 0); err != nil || !bytes.Equal(decoded, line) {
+		decoded, _, err = d.AppendDecoded(decoded[:0], code, 0)
+		if err != nil || !bytes.Equal(decoded, line) {
 			return 0, nil, fmt.Errorf("the codec does not restore %.100q; please report this", line)
 		}
 		total += int64(bits)

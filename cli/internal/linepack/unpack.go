@@ -40,7 +40,8 @@ func Unpack(out io.Writer, name string, packed io.Reader, d *namecodec.Dictionar
 	err := r.readHeader()
 	for number := 1; err == nil; number++ {
 		var text []byte
-		if text, err = r.readBlock(number); err != nil {
+		text, err = r.readBlock(number)
+		if err != nil {
 			break
 		}
 		if len(text) == 0 {
@@ -107,7 +108,8 @@ func (r *unpacker) readDictionary(id uint64, size int) error {
 	if err != nil {
 		return err
 	}
-	if r.dictionary, err = namecodec.UnmarshalDictionary(stored); err != nil {
+	r.dictionary, err = namecodec.UnmarshalDictionary(stored)
+	if err != nil {
 		return fmt.Errorf("packed file is damaged in its dictionary: %w", err)
 	}
 	if r.dictionary.ID() != id {
@@ -132,12 +134,14 @@ func (r *unpacker) readBlock(number int) ([]byte, error) {
 	}
 	if bodySize < textSize {
 		var ok bool
-		if r.text, ok = decodeBlock(r.text, r.dictionary, text, int(textSize)); !ok {
+		r.text, ok = decodeBlock(r.text, r.dictionary, text, int(textSize))
+		if !ok {
 			return nil, fmt.Errorf("packed file is damaged: block %d does not decode", number)
 		}
 		text = r.text
 	}
-	if r.sum = crc32.Update(r.sum, fileformat.Castagnoli, text); r.sum != sum {
+	r.sum = crc32.Update(r.sum, fileformat.Castagnoli, text)
+	if r.sum != sum {
 		return nil, fmt.Errorf("packed file is damaged: the checksum of block %d does not match", number)
 	}
 	if textSize == 0 {

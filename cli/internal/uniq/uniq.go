@@ -79,7 +79,8 @@ type watchedReader struct {
 
 func (r *watchedReader) Read(p []byte) (n int, err error) {
 	if r.before != nil {
-		if r.err = r.before(); r.err != nil {
+		r.err = r.before()
+		if r.err != nil {
 			return 0, r.err
 		}
 	}

@@ -64,7 +64,8 @@ func (c *Client) Receive() (packet ndn.LpPacket, err error) {
 			return packet, errors.New("the peer does not speak NDN")
 		}
 		frame := make([]byte, size+int(length))
-		if _, err = io.ReadFull(c.reader, frame); err == nil {
+		_, err = io.ReadFull(c.reader, frame)
+		if err == nil {
 			err = packet.Parse(frame)
 		}
 		return packet, err
@@ -82,7 +83,8 @@ func (c *Client) Express(interest ndn.Interest) (*ndn.Data, error) {
 	for err == nil {
 		var packet ndn.LpPacket
 		var data ndn.Data
-		switch packet, err = c.Receive(); {
+		packet, err = c.Receive()
+		switch {
 		case err != nil:
 		case packet.IsNack:
 			if name, _ := ndn.PacketName(packet.Fragment); name.Equal(interest.Name) {

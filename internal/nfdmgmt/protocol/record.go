@@ -35,7 +35,8 @@ type Fields []Field
 func (r Record) Parse() (fields Fields, err error) {
 	for len(r) > 0 {
 		var field Field
-		if field.Type, field.Value, r, err = ndn.ReadTLV(r); err != nil {
+		field.Type, field.Value, r, err = ndn.ReadTLV(r)
+		if err != nil {
 			return nil, err
 		}
 		fields = append(fields, field)

@@ -122,7 +122,8 @@ func (r *Report) addFace(f protocol.Fields) error {
 		Persistency: face.Persistency(f.Number(protocol.Persistency, 0)).String(), MTU: f.Number(protocol.MTU, 0),
 		InBytes: f.Number(protocol.InBytes, 0), OutBytes: f.Number(protocol.OutBytes, 0),
 	}
-	if entry.In, entry.Out = traffic(f); f.Number(protocol.Scope, 0) == 1 {
+	entry.In, entry.Out = traffic(f)
+	if f.Number(protocol.Scope, 0) == 1 {
 		entry.Scope = "local"
 	}
 	r.Faces = append(r.Faces, entry)
@@ -142,7 +143,8 @@ func (r *Report) addRoutes(entry protocol.Fields) error {
 			continue
 		}
 		f, err := protocol.Record(field.Value).Parse()
-		if err = cmp.Or(err, entry.Name().Validate()); err != nil {
+		err = cmp.Or(err, entry.Name().Validate())
+		if err != nil {
 			return fmt.Errorf("a route is malformed: %w", err)
 		}
 		flags := f.Number(protocol.Flags, 0)

@@ -56,7 +56,8 @@ func Fetch(ctx context.Context, options Options) (*Report, error) {
 
 func transports(given string) []string {
 	const loopback = "tcp://127.0.0.1"
-	if given = cmp.Or(given, os.Getenv("NDN_CLIENT_TRANSPORT")); given != "" {
+	given = cmp.Or(given, os.Getenv("NDN_CLIENT_TRANSPORT"))
+	if given != "" {
 		return []string{given}
 	}
 	switch runtime.GOOS {
@@ -119,7 +120,8 @@ func (r *Report) read(open func(topic string) io.Reader, options Options) error 
 		if list.topic == "faces/channels" && errors.Is(err, client.ErrRefused) {
 			continue // ndnd has no such dataset
 		}
-		if r.MoreRoutes = errors.Is(err, errEnough); err != nil && !r.MoreRoutes {
+		r.MoreRoutes = errors.Is(err, errEnough)
+		if err != nil && !r.MoreRoutes {
 			return fmt.Errorf("%s: %w", list.topic, err)
 		}
 	}
@@ -143,7 +145,8 @@ func (r *Report) routeFilter(options Options) func(protocol.Fields) error {
 		if !entry.Name().HasPrefix(options.Prefix) {
 			return nil
 		}
-		if prefixes++; options.Limit > 0 && prefixes > options.Limit {
+		prefixes++
+		if options.Limit > 0 && prefixes > options.Limit {
 			return errEnough
 		}
 		return r.addRoutes(entry)
