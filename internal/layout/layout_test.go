@@ -31,7 +31,7 @@ var mayImport = map[string][]string{
 var (
 	mayImportAll = []string{"cli", "cmd", "examples", "internal", "scripts", "docs"}
 	// Programs embed these, and must not get a server or a plotting library with them.
-	leanPackages   = []string{"ndn", "namecodec", "fib", "fib/compare", "fib/category", "forwarder"}
+	leanPackages   = []string{"ndn", "namecodec", "fib", "fib/compare", "fib/category", "forwarder", "sim", "sim/sweep"}
 	heavyLibraries = []string{"gonum.org/v1/plot", "github.com/redis/", "github.com/nats-io/", "github.com/prometheus/", "github.com/spf13/"}
 )
 
@@ -115,6 +115,13 @@ func (graph imports) violations() (found []string) {
 			}
 		}
 	}
+	for pkg, imported := range graph {
+		for _, other := range imported {
+			if isInternal(pkg) && (folder(other) == "sim" || folder(other) == "daemon") {
+				found = append(found, pkg+" may not import "+other)
+			}
+		}
+	}
 	for _, pkg := range leanPackages {
 		for _, other := range graph.reach(pkg, func(string) bool { return true }) {
 			if slices.ContainsFunc(heavyLibraries, func(library string) bool { return strings.HasPrefix(other, library) }) {
@@ -140,11 +147,26 @@ func TestBreachesAreFound(t *testing.T) {
 	got := imports{
 		"ndn":           {"internal/draw", "bytes"},
 		"internal/draw": {"face", "gonum.org/v1/plot/vg"},
+		"internal/run":  {"sim/report"},
 		"face":          {},
 		"util":          {},
 	}.violations()
-	want := []string{"ndn may not import face", "ndn may not pull in gonum.org/v1/plot/vg", "util lies in no folder of the layout"}
+	want := []string{"internal/run may not import sim/report", "ndn may not import face", "ndn may not pull in gonum.org/v1/plot/vg", "util lies in no folder of the layout"}
 	if !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestInternalIsASmallPartOfTheSource(t *testing.T) {
+	var internal, all int
+	for name, source := range readSources(t) {
+		lines := strings.Count(source, "\n")
+		all += lines
+		if isInternal(name) {
+			internal += lines
+		}
+	}
+	if 100*internal >= 15*all {
+		t.Errorf("internal/ has %d of %d lines; move a feature to the folder that owns it", internal, all)
 	}
 }

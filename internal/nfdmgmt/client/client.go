@@ -144,8 +144,11 @@ func (s *segments) fetch() ([]byte, error) {
 	content := data.Content
 	if number != s.number { // a cache may answer the first Interest with any segment
 		content = nil
-	} else if s.number++; string(data.FinalBlock) == string(last) {
-		return content, io.EOF
+	} else {
+		s.number++
+		if string(data.FinalBlock) == string(last) {
+			return content, io.EOF
+		}
 	}
 	s.next = ndn.Interest{Name: data.Name.Prefix(-1).AppendNumber(ndn.TypeSegment, s.number)}
 	return content, nil
