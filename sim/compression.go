@@ -65,12 +65,15 @@ func (p *packet) tag() uint64 {
 	if p.trail.Cached {
 		tag |= 1
 	}
+	if p.fromCache {
+		tag |= 2
+	}
 	return tag
 }
 
 func taggedPacket(frame *ndn.LpPacket, wire []byte, tag uint64) packet {
 	trail := forwarder.Trail{Hops: uint8(tag >> 16), Cached: tag&1 == 1}
-	return packet{wire: wire, isNack: frame.IsNack, reason: frame.Reason, trail: trail, period: period(tag >> 8)}
+	return packet{wire: wire, isNack: frame.IsNack, reason: frame.Reason, trail: trail, period: period(tag >> 8), fromCache: tag&2 != 0}
 }
 
 // send takes a packet for which the queue has room. One that has none never

@@ -2,6 +2,7 @@ package sim
 
 import (
 	"cmp"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"time"
@@ -21,6 +22,7 @@ type consumer struct {
 	sim   *simulation
 	spec  *scenario.Consumer
 	index int
+	group int // -1 if it is in none
 	node  *node
 	face  fib.FaceID
 
@@ -28,13 +30,16 @@ type consumer struct {
 	arrivals arrivals
 	fetch    *fetch // nil unless it downloads
 	nonces   *rand.Rand
+	timer    retransmissionTimer
 
-	open     requestIndex
-	inFlight requestList // by time of last sending, and so by deadline
-	overdue  requestList // waiting to be sent again
-	issued   uint64
-	stopped  bool // it makes no new requests
-	finished bool
+	open       requestIndex
+	inFlight   requestList // by time of last sending, and so by deadline
+	overdue    requestList // waiting to be sent again
+	issued     uint64
+	stopped    bool // it makes no new requests
+	exhausted  bool // it stopped for want of names or times, or at its count
+	finished   bool
+	finishedAt time.Duration
 
 	tick, alarm engine.ID
 	alarmAt     time.Duration // 0 if not set
@@ -51,9 +56,15 @@ func (s *simulation) addConsumers() error {
 	// Announcements may yet bring the routes that are missing at time zero.
 	announces := slices.ContainsFunc(s.scenario.Events, func(e scenario.Event) bool { return e.Action == scenario.Announce })
 	warned := map[scenario.Position]bool{}
+	groups := map[string]int{"": -1}
+	for i, name := range s.scenario.Groups() {
+		groups[name] = i
+	}
+	s.stats.groups = make([]tally, len(groups)-1)
 	for i := range s.scenario.Consumers {
 		spec := &s.scenario.Consumers[i]
 		c := s.addConsumer(spec)
+		c.group = groups[spec.Name]
 		if err := c.chooseWorkload(); err != nil {
 			return spec.Position.Errorf("%w", err)
 		}
@@ -84,7 +95,8 @@ func (s *simulation) checkWindows() error {
 }
 
 func (s *simulation) addConsumer(spec *scenario.Consumer) *consumer {
-	c := &consumer{sim: s, spec: spec, index: len(s.consumers), node: &s.nodes[spec.Node]}
+	c := &consumer{sim: s, spec: spec, index: len(s.consumers), group: -1, node: &s.nodes[spec.Node]}
+	c.timer = newRetransmissionTimer(spec.FixedTimeout(), spec.Lifetime)
 	c.nonces = s.random(nonceStream, c.index)
 	c.face = c.node.addFace(face{app: c})
 	c.tick, c.alarm = s.Register(engine.Func(c.onTick)), s.Register(engine.Func(c.onAlarm))
@@ -113,7 +125,7 @@ func (c *consumer) awaitArrival() {
 	if offset := c.arrivals(); offset+0.5 < float64(c.spec.Stop-c.spec.Start) {
 		c.sim.Schedule(c.spec.Start+time.Duration(offset+0.5), c.tick)
 	} else {
-		c.stopped = true
+		c.stopped, c.exhausted = true, math.IsInf(offset, 1)
 	}
 }
 
@@ -131,7 +143,7 @@ func (c *consumer) request() {
 	s := c.sim
 	name, ok := c.names.next(s.inputs.name[:0])
 	if !ok || s.Now() >= c.spec.Stop {
-		c.stopped = true
+		c.stopped, c.exhausted = true, !ok
 		return
 	}
 	if s.inputs.name = name; s.explainer.displaces(c, name) {
@@ -151,7 +163,9 @@ func (c *consumer) request() {
 		r.want = c.fetch.want
 	}
 	c.issued++
-	c.stopped = c.issued == uint64(c.spec.Count)
+	if c.issued == uint64(c.spec.Count) {
+		c.stopped, c.exhausted = true, true
+	}
 	s.lookups.offer(r.name)
 	c.transmit(r)
 }
@@ -185,24 +199,17 @@ func (c *consumer) deliver(p *packet) {
 	c.settle()
 }
 
-// timeout is how long an Interest is waited for. A Nacked one is tried again after the same time.
-func (c *consumer) timeout() time.Duration {
-	if c.fetch != nil {
-		return min(c.fetch.window.timeout, c.spec.Lifetime)
-	}
-	return c.spec.Lifetime
-}
-
 func (c *consumer) onAlarm() {
 	now := c.sim.Now()
 	if now != c.alarmAt {
 		return // an earlier one took its place
 	}
 	c.alarmAt = 0
-	timeout := c.timeout()
+	timeout := c.timer.timeout
 	for r := c.inFlight.front; r != nil && r.lastSent+timeout <= now; r = c.inFlight.front {
+		c.timer.onTimeout(r.lastSent, now)
 		if c.fetch != nil {
-			c.fetch.window.onLoss(r.lastSent, now)
+			c.fetch.window.decrease(r.lastSent, now)
 		}
 		if r.attempts > c.spec.Retries {
 			c.end(r, TimedOut, nil)
@@ -226,12 +233,12 @@ func (c *consumer) settle() {
 		}
 	}
 	if first := c.inFlight.front; first != nil {
-		if deadline := max(first.lastSent+c.timeout(), c.sim.Now()); c.alarmAt == 0 || deadline < c.alarmAt {
+		if deadline := max(first.lastSent+c.timer.timeout, c.sim.Now()); c.alarmAt == 0 || deadline < c.alarmAt {
 			c.alarmAt = deadline
 			c.sim.Schedule(deadline, c.alarm)
 		}
 	} else if c.stopped && !c.finished {
-		c.finished = true
+		c.finished, c.finishedAt = true, c.sim.Now()
 		c.sim.working--
 	}
 }
@@ -239,7 +246,7 @@ func (c *consumer) settle() {
 // end records a request's outcome. The answer is nil if it timed out.
 func (c *consumer) end(r *request, outcome Outcome, answer *packet) {
 	done := Request{
-		Consumer: c.index, Node: c.node.index, Name: r.name, Number: r.number, Outcome: outcome,
+		Consumer: c.index, Group: c.group, Node: c.node.index, Name: r.name, Number: r.number, Outcome: outcome,
 		FirstSent: r.firstSent, LastSent: r.lastSent, Ended: c.sim.Now(), Attempts: r.attempts, Warmup: r.period == warmup,
 	}
 	switch outcome {
@@ -247,11 +254,19 @@ func (c *consumer) end(r *request, outcome Outcome, answer *packet) {
 		var data ndn.Data
 		c.sim.fail(data.Parse(answer.wire))
 		done.Hops, done.Bytes = max(int(answer.trail.Hops)-1, 0), len(data.Content)
+		done.FromCache = answer.fromCache
+		// After a retransmission there is no telling which Interest was answered (Karn's rule).
+		if r.attempts == 1 {
+			c.timer.onRoundTrip(done.Ended - r.lastSent)
+		}
 		if c.fetch != nil {
 			c.fetch.onData(r, &data, c.sim.Now())
 		}
 	case Nacked:
 		done.Reason = answer.reason
+	}
+	if c.fetch != nil {
+		done.Window = c.fetch.window.size
 	}
 	c.open.close(r)
 	c.sim.open--

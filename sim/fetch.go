@@ -92,9 +92,8 @@ func (f *fetch) onData(r *request, data *ndn.Data, now time.Duration) {
 	if f.files != nil && !bytes.Equal(data.Content, r.want) || f.files == nil && !data.HasValidDigest() {
 		f.damaged++
 	}
-	// After a retransmission there is no telling which Interest was answered (Karn's rule).
 	if r.attempts == 1 {
 		f.window.onRoundTrip(now - r.lastSent)
 	}
-	f.window.onData()
+	f.window.onData(r.lastSent, now)
 }

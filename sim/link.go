@@ -30,6 +30,7 @@ type channel struct {
 	frames  ring[frame]
 	started int // frames, from the front, known to have left the queue
 	idleAt  time.Duration
+	booked  time.Duration // spent sending from time zero until idleAt
 
 	nsPerByte float64
 	delay     time.Duration
@@ -120,8 +121,10 @@ func (c *channel) overflow(p *packet) {
 func (c *channel) enqueue(p *packet, size int) {
 	counters, start := &c.counters[p.period], max(c.sim.Now(), c.idleAt)
 	c.idleAt = start + c.sendingTime(size)
+	c.booked += c.idleAt - start
 	f := c.frames.push()
 	f.wire, f.trail, f.isNack, f.reason, f.period = p.wire, p.trail, p.isNack, p.reason, p.period
+	f.fromCache = p.fromCache
 	f.start, f.arrival, f.size = start, c.idleAt+c.delay, int32(size)
 	f.lost = c.loss > 0 && c.random.Float64() < c.loss
 	counters.Packets++
@@ -147,6 +150,9 @@ func (c *channel) admit(p *packet) bool {
 	}
 	return true
 }
+
+// busy returns the time spent sending so far. The transmitter works without a pause from now until idleAt.
+func (c *channel) busy() time.Duration { return c.booked - max(c.idleAt-c.sim.Now(), 0) }
 
 // waiting returns the length of the queue.
 func (c *channel) waiting() int {
@@ -190,7 +196,7 @@ func (c *channel) refresh() {
 	if c.down = c.failed || c.from.forwarder == nil || c.to.forwarder == nil; !c.down {
 		return
 	}
-	c.counters = c.transmitted()
+	c.counters, c.booked = c.transmitted(), c.busy()
 	for c.frames.len() > 0 {
 		f := c.frames.pop()
 		c.counters[f.period].DownDrops++

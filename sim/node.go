@@ -140,6 +140,8 @@ func (n *node) forward(from fib.FaceID, p *packet) {
 	for i := range outputs {
 		o := &outputs[i]
 		out.wire, out.trail, out.isNack, out.reason = o.Wire, o.Trail, o.IsNack, o.Reason
+		// Data that leaves a router as an Interest arrives is a cache hit.
+		out.fromCache = o.Wire[0] == ndn.TypeData && (p.fromCache || p.wire[0] != ndn.TypeData)
 		if o.Transient {
 			out.wire = s.apps.slab.keep(o.Wire)
 		}

@@ -13,6 +13,8 @@ type packet struct {
 	isNack bool
 	reason ndn.NackReason
 	period period
+
+	fromCache bool // Data that a cache, rather than a producer, put on its way
 }
 
 // period says whether a packet counts. A packet inherits it from the one that caused it, so the answer to

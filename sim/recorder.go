@@ -61,7 +61,8 @@ func (t *FaceTraffic) add(p *packet) {
 type LinkSample struct {
 	LinkCounters
 	Down  bool
-	Queue int // packets waiting
+	Queue int           // packets waiting
+	Busy  time.Duration // spent sending
 }
 
 // LinkCounters counts what one direction of a link has sent and lost.
@@ -98,6 +99,9 @@ type Request struct {
 	Hops                       int            // if Satisfied: the links that the Data crossed
 	Bytes                      int            // if Satisfied: of content
 	Warmup                     bool           // it is left out of the statistics
+	Group                      int            // an index into Result.Groups and the scenario's Groups, or -1
+	FromCache                  bool           // if Satisfied: the Data came from a cache
+	Window                     float64        // of a download, in segments, once this request had ended; otherwise 0
 }
 
 // Frame is a packet as it arrives over a link.
@@ -164,7 +168,7 @@ func (s *simulation) recordSample() {
 		c := &s.channels[i]
 		sent := c.transmitted()
 		a, b := sent[counted], sent[warmup]
-		sample.Links[i/2][i%2] = LinkSample{Down: c.down, Queue: c.waiting(), LinkCounters: LinkCounters{
+		sample.Links[i/2][i%2] = LinkSample{Down: c.down, Queue: c.waiting(), Busy: c.busy(), LinkCounters: LinkCounters{
 			a.Packets + b.Packets, a.Bytes + b.Bytes, a.QueueDrops + b.QueueDrops, a.Losses + b.Losses, a.DownDrops + b.DownDrops,
 		}}
 	}

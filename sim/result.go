@@ -19,6 +19,8 @@ type Result struct {
 	Nodes     []NodeResult     `json:"nodes"`
 	Links     []LinkResult     `json:"links"` // the scenario's link i runs From to To in 2i, and back in 2i+1
 	Consumers []ConsumerResult `json:"consumers"`
+	Groups    []GroupResult    `json:"groups,omitempty"` // in the order of the scenario's Groups
+	Hints     []Hint           `json:"hints,omitempty"`
 	Measured  Measured         `json:"measured"`
 
 	// Delays is the distribution behind Traffic.Delay, in increasing order.
@@ -38,16 +40,18 @@ type Outcomes struct {
 	Nacked          uint64 `json:"nacked"`
 	TimedOut        uint64 `json:"timed_out"`
 	Retransmissions uint64 `json:"retransmissions"`
-	ContentBytes    uint64 `json:"content_bytes"` // received by consumers
+	ContentBytes    uint64 `json:"content_bytes"`  // received by consumers
+	CacheAnswered   uint64 `json:"cache_answered"` // satisfied by Data from a cache
 }
 
 // Traffic sums up the whole network.
 type Traffic struct {
 	Outcomes
-	Packets   uint64  `json:"packets"`    // received by forwarders, from apps too
-	LinkBytes uint64  `json:"link_bytes"` // sent on all links, both ways, with NDNLPv2 headers
-	CacheHits uint64  `json:"cache_hits"`
-	MeanHops  float64 `json:"mean_hops"` // links crossed by the Data of satisfied requests
+	Packets   uint64  `json:"packets"`     // received by forwarders, from apps too
+	LinkBytes uint64  `json:"link_bytes"`  // sent on all links, both ways, with NDNLPv2 headers
+	CacheHits uint64  `json:"cache_hits"`  // in all routers; under multicast, one request can cause several
+	Goodput   float64 `json:"goodput_bps"` // of all consumers, as a group's
+	MeanHops  float64 `json:"mean_hops"`   // links crossed by the Data of satisfied requests
 	Delay     Delay   `json:"delay_ms"`
 	// Drops counts the packets that went no further, in routers and on links, by reason.
 	Drops        map[string]uint64 `json:"drops"`
@@ -98,7 +102,7 @@ type LinkResult struct {
 	From string `json:"from"`
 	To   string `json:"to"`
 	LinkCounters
-	Utilization float64 `json:"utilization"` // the share of the time after the warm-up that it was sending
+	Utilization float64 `json:"utilization"` // the share of the time from warmup to duration that it was sending
 	QueuePeak   int     `json:"queue_peak"`
 	Unfinished  int     `json:"unfinished"` // packets queued or on the wire at the end
 
@@ -108,10 +112,33 @@ type LinkResult struct {
 // ConsumerResult is one consumer's counts.
 type ConsumerResult struct {
 	Node   string `json:"node"`
+	Name   string `json:"name,omitempty"` // of its group
 	Prefix string `json:"prefix,omitempty"`
 	Outcomes
 	MeanDelay float64      `json:"mean_delay_ms"`
+	Goodput   float64      `json:"goodput_bps"` // as that of a group of one
 	Fetch     *FetchResult `json:"fetch,omitempty"`
+}
+
+// GroupResult sums up the consumers of one name.
+type GroupResult struct {
+	Name      string `json:"name"`
+	Consumers int    `json:"consumers"`
+	Outcomes
+	MeanHops float64 `json:"mean_hops"`
+	Delay    Delay   `json:"delay_ms"`
+	// Goodput is the bits of content that its consumers received while they were active, over the time
+	// that any of them was. A consumer is active from its start, or the warm-up's end, until its stop,
+	// or until it has nothing left to ask or wait for.
+	Goodput float64 `json:"goodput_bps"`
+	// Done is the share of its downloads' segments that came undamaged, or nil if it has no download.
+	Done *float64 `json:"done,omitempty"`
+}
+
+// Hint gives the reason for a result that is likely to surprise.
+type Hint struct {
+	Kind    string `json:"kind"` // in snake case, for programs
+	Message string `json:"message"`
 }
 
 // FetchResult describes a whole download, warm-up included.
@@ -122,8 +149,12 @@ type FetchResult struct {
 	Damaged  int     `json:"damaged"`  // received segments that were not what the producer has
 	Complete bool    `json:"complete"` // every segment came, undamaged
 	Bytes    int     `json:"bytes"`
-	Seconds  float64 `json:"seconds"` // from its start to its last Data
-	Goodput  float64 `json:"goodput_bps"`
+	Seconds  float64 `json:"seconds"`     // from its start to its last Data
+	Goodput  float64 `json:"goodput_bps"` // Bytes over ActiveSeconds
+
+	Done float64 `json:"done"` // the share of Segments that came undamaged
+	// ActiveSeconds is the time that it tried. For one that stalled, that runs on to its stop.
+	ActiveSeconds float64 `json:"active_s"`
 }
 
 // Measured holds the figures that depend on the machine or on the kind of table.

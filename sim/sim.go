@@ -95,6 +95,7 @@ type simulation struct {
 	recording recording
 	lookups   lookupSample
 	explainer *explainer
+	hints     []Hint
 }
 
 func newSimulation(ctx context.Context, sc *scenario.Scenario, opts Options, e *explainer) (*simulation, error) {
@@ -116,7 +117,7 @@ func newSimulation(ctx context.Context, sc *scenario.Scenario, opts Options, e *
 	}
 	e.addProbe(s)
 	s.working++
-	s.at(sc.Duration, func() { s.working-- })
+	s.at(sc.Duration, s.endDuration)
 	s.startRecording()
 	s.fail(ctx.Err()) // building a table does not notice an interruption
 	return s, s.err

@@ -10,15 +10,44 @@ import (
 // statistics gathers the outcomes of requests, in memory that does not grow with their number.
 type statistics struct {
 	warm         bool     // the warm-up is over
-	all, counted Outcomes // with and without the warm-up
-	hops         uint64
-	delays       histogram.Histogram
+	all          Outcomes // with the warm-up
+	counted      tally
+	groups       []tally
 	firstFailure *Failure
+
+	// Each channel's time spent sending, at the warm-up's end and at duration; nil until then.
+	busyAtWarmup, busyAtDuration []time.Duration
+}
+
+// tally sums up the counted requests of some consumers.
+type tally struct {
+	Outcomes
+	hops   uint64
+	delays histogram.Histogram
+}
+
+func (t *tally) add(r *Request) {
+	t.Outcomes.add(r)
+	if r.Outcome == Satisfied {
+		t.delays.Add(r.Ended - r.FirstSent)
+		t.hops += uint64(r.Hops)
+	}
+}
+
+func (t *tally) meanHops() float64 { return ratio(float64(t.hops), float64(t.Satisfied)) }
+
+func (t *tally) delay() Delay {
+	d := &t.delays
+	return Delay{
+		Mean: milliseconds(d.Mean()), P50: milliseconds(d.Quantile(0.5)), P90: milliseconds(d.Quantile(0.9)),
+		P99: milliseconds(d.Quantile(0.99)), Max: milliseconds(d.Max()),
+	}
 }
 
 type consumerStats struct {
 	Outcomes
-	delay float64 // summed
+	delay       float64 // summed
+	activeBytes uint64  // of content, received between the warm-up's end and the consumer's stop
 }
 
 func (o *Outcomes) add(r *Request) {
@@ -28,6 +57,9 @@ func (o *Outcomes) add(r *Request) {
 	switch r.Outcome {
 	case Satisfied:
 		o.Satisfied++
+		if r.FromCache {
+			o.CacheAnswered++
+		}
 	case Nacked:
 		o.Nacked++
 	case TimedOut:
@@ -40,6 +72,33 @@ func (s *simulation) endWarmup() {
 	for i := range s.nodes {
 		s.nodes[i].excluded = s.nodes[i].counters()
 	}
+	s.stats.busyAtWarmup = s.busyTimes()
+}
+
+// endDuration closes the time that rates are measured over. The run goes on until its requests have ended.
+func (s *simulation) endDuration() {
+	s.working--
+	s.stats.busyAtDuration = s.busyTimes()
+}
+
+func (s *simulation) busyTimes() []time.Duration {
+	times := make([]time.Duration, len(s.channels))
+	for i := range times {
+		times[i] = s.channels[i].busy()
+	}
+	return times
+}
+
+// utilization returns the share of the time from warmup to duration, or to an interruption, that a channel was sending.
+func (s *simulation) utilization(c *channel) float64 {
+	if !s.stats.warm {
+		return 0
+	}
+	busy := c.busy()
+	if s.stats.busyAtDuration != nil {
+		busy = s.stats.busyAtDuration[c.index]
+	}
+	return ratio(float64(busy-s.stats.busyAtWarmup[c.index]), float64(min(s.Now(), s.scenario.Duration)-s.scenario.Warmup))
 }
 
 // count takes a request that has ended.
@@ -50,14 +109,18 @@ func (s *simulation) count(c *consumer, r *Request) {
 		s.recording.request = *r
 		s.fail(record(&s.recording.request))
 	}
+	if r.Ended >= s.scenario.Warmup && r.Ended <= c.spec.Stop {
+		c.stats.activeBytes += uint64(r.Bytes)
+	}
 	if r.Warmup {
 		return
 	}
 	stats.counted.add(r)
 	c.stats.add(r)
+	if r.Group >= 0 {
+		stats.groups[r.Group].add(r)
+	}
 	if r.Outcome == Satisfied {
-		stats.delays.Add(r.Ended - r.FirstSent)
-		stats.hops += uint64(r.Hops)
 		c.stats.delay += float64(r.Ended - r.FirstSent)
 	} else if stats.firstFailure == nil || r.FirstSent.Seconds() < stats.firstFailure.Seconds {
 		stats.firstFailure = &Failure{r.Name.String(), c.node.name(), r.FirstSent.Seconds(), r.Outcome.String()}
@@ -75,21 +138,17 @@ func ratio(a, b float64) float64 {
 }
 
 func (s *simulation) result(partial bool) *Result {
-	sc, delays := s.scenario, &s.stats.delays
+	sc, total := s.scenario, &s.stats.counted
 	r := &Result{
 		Scenario: sc.Name, Seed: sc.Seed, Partial: partial, Seconds: s.Now().Seconds(),
 		Routes: RoutesResult{Prefixes: s.routes.initial.Len(), Synthetic: sc.Routes != nil && sc.Routes.Synthetic > 0},
 		Traffic: Traffic{
-			Outcomes: s.stats.counted, MeanHops: ratio(float64(s.stats.hops), float64(s.stats.counted.Satisfied)),
+			Outcomes: total.Outcomes, MeanHops: total.meanHops(), Delay: total.delay(), Goodput: s.goodput(s.consumers...),
 			Drops: map[string]uint64{}, FirstFailure: s.stats.firstFailure,
-			Delay: Delay{
-				Mean: milliseconds(delays.Mean()), P50: milliseconds(delays.Quantile(0.5)), P90: milliseconds(delays.Quantile(0.9)),
-				P99: milliseconds(delays.Quantile(0.99)), Max: milliseconds(delays.Max()),
-			},
 		},
 		Nodes: make([]NodeResult, len(s.nodes)), Links: make([]LinkResult, len(s.channels)), Consumers: make([]ConsumerResult, len(s.consumers)),
 	}
-	for delay, count := range delays.All() {
+	for delay, count := range total.delays.All() {
 		r.Delays = append(r.Delays, DelayBucket{delay, count})
 	}
 	for i := range s.nodes {
@@ -101,6 +160,9 @@ func (s *simulation) result(partial bool) *Result {
 	for i, c := range s.consumers {
 		r.Consumers[i] = c.result()
 	}
+	r.Groups = s.groupResults(r.Consumers)
+	s.findHints(r)
+	r.Hints = s.hints
 	return r
 }
 
@@ -141,7 +203,7 @@ func packets(t forwarder.Traffic) uint64 { return t.Interests + t.Data + t.Nacks
 // result returns the channel's counts, and adds them to the network's.
 func (c *channel) result(total *Traffic) LinkResult {
 	r := LinkResult{From: c.from.name(), To: c.to.name(), LinkCounters: c.transmitted()[counted], QueuePeak: c.queuePeak}
-	r.Utilization = min(ratio(float64(r.Bytes)*c.nsPerByte, float64(c.sim.Now()-c.sim.scenario.Warmup)), 1)
+	r.Utilization = c.sim.utilization(c)
 	for i := range c.frames.len() {
 		if c.frames.at(i).period == counted {
 			r.Unfinished++
@@ -154,20 +216,5 @@ func (c *channel) result(total *Traffic) LinkResult {
 	addDrops(&total.Drops, dropQueueFull, r.QueueDrops)
 	addDrops(&total.Drops, dropLinkLoss, r.Losses)
 	addDrops(&total.Drops, dropLinkDown, r.DownDrops)
-	return r
-}
-
-func (c *consumer) result() ConsumerResult {
-	r := ConsumerResult{Node: c.node.name(), Outcomes: c.stats.Outcomes, MeanDelay: ratio(c.stats.delay, float64(c.stats.Satisfied)*1e6)}
-	if len(c.spec.Prefix) > 0 {
-		r.Prefix = c.spec.Prefix.String()
-	}
-	if f := c.fetch; f != nil {
-		seconds := max(f.lastData-c.spec.Start, 0).Seconds()
-		r.Fetch = &FetchResult{
-			Files: max(len(f.files), 1), Segments: f.total, Received: f.received, Damaged: f.damaged,
-			Complete: f.received == f.total && f.damaged == 0, Bytes: f.bytes, Seconds: seconds, Goodput: ratio(8*float64(f.bytes), seconds),
-		}
-	}
 	return r
 }

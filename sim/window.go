@@ -6,29 +6,27 @@ import (
 )
 
 const (
-	initialWindow  = 2
-	maxWindow      = 1 << 16
-	initialTimeout = time.Second
-	// minTimeoutMargin is the least time allowed beyond the smoothed round trip, as in Linux TCP.
-	minTimeoutMargin = 200 * time.Millisecond
-	maxTimeout       = time.Minute
+	initialWindow = 2
+	maxWindow     = 1 << 16
+	// longRoundTrip is taken for congestion, however long the Interests live.
+	longRoundTrip = time.Second
 )
 
-// window is AIMD congestion control with slow start, and the retransmission timer of RFC 6298.
+// window is AIMD congestion control with slow start.
+//
+// Besides a loss, a long round trip halves it. A queue can take longer to drain than an Interest lives,
+// and such a queue never overflows: it only makes Data come too late.
 type window struct {
 	size, threshold float64
 	fixed           bool
 	lastDecrease    time.Duration
-
-	smoothed, variation, timeout time.Duration
-	measured                     bool
 
 	lifetime, least, latest time.Duration // of Interests, and two of the round trips
 }
 
 // newWindow returns a window of a fixed size, or one that adapts if that is 0.
 func newWindow(fixed int, lifetime time.Duration) window {
-	w := window{size: initialWindow, threshold: math.Inf(1), timeout: initialTimeout, lifetime: lifetime, least: lifetime}
+	w := window{size: initialWindow, threshold: math.Inf(1), lifetime: lifetime, least: lifetime}
 	if fixed > 0 {
 		w.size, w.fixed = float64(fixed), true
 	}
@@ -37,37 +35,37 @@ func newWindow(fixed int, lifetime time.Duration) window {
 
 func (w *window) hasRoom(inFlight int) bool { return inFlight < int(w.size) }
 
-func (w *window) onData() {
-	switch {
-	case w.fixed || w.size >= maxWindow:
-	case w.latest-w.least > (w.lifetime-w.least)/4:
-		// A queue that takes longer than the lifetime to drain never overflows: it only makes Data come too late.
-	case w.size < w.threshold:
-		w.size++
-	default:
+func (w *window) onRoundTrip(sample time.Duration) { w.least, w.latest = min(w.least, sample), sample }
+
+// tooLong returns the round trip that signals congestion. It depends on the least round trip only where
+// the path itself is long: a download that starts behind a queue overestimates that, and shares converge
+// only if all downloads react to the same signal.
+func (w *window) tooLong() time.Duration {
+	onLongPath := min(w.least+w.least/4, (w.least+w.lifetime)/2)
+	return max(min(w.lifetime/2, longRoundTrip), onLongPath)
+}
+
+func (w *window) onData(sent, now time.Duration) {
+	switch limit := w.tooLong(); {
+	case w.fixed:
+	case w.latest > limit:
+		w.decrease(sent, now)
+	case w.size >= maxWindow:
+	case w.size >= w.threshold:
 		w.size += 1 / w.size
+	case w.latest > (w.least+limit)/2:
+		w.threshold = w.size // another doubling would take the round trip past the limit
+	default:
+		w.size++
 	}
 }
 
-func (w *window) onRoundTrip(sample time.Duration) {
-	w.least, w.latest = min(w.least, sample), sample
-	if w.measured {
-		w.variation += ((w.smoothed - sample).Abs() - w.variation) / 4
-		w.smoothed += (sample - w.smoothed) / 8
-	} else {
-		w.smoothed, w.variation, w.measured = sample, sample/2, true
-	}
-	w.timeout = min(w.smoothed+max(4*w.variation, minTimeoutMargin), maxTimeout)
-}
-
-// onLoss reacts once to all the losses among the Interests that were in flight together.
-func (w *window) onLoss(sent, now time.Duration) {
-	if sent < w.lastDecrease {
+// decrease reacts once to all the signals from the Interests that were in flight together.
+func (w *window) decrease(sent, now time.Duration) {
+	if w.fixed || sent < w.lastDecrease {
 		return
 	}
-	w.lastDecrease, w.timeout = now, min(2*w.timeout, maxTimeout)
-	if !w.fixed {
-		w.threshold = max(w.size/2, initialWindow)
-		w.size = w.threshold
-	}
+	w.lastDecrease = now
+	w.threshold = max(w.size/2, initialWindow)
+	w.size = w.threshold
 }

@@ -1,11 +1,13 @@
 package scenario
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/namefold/namefold/internal/units"
 	"github.com/namefold/namefold/internal/yamldoc"
 	"github.com/namefold/namefold/ndn"
+	"github.com/namefold/namefold/sim/internal/nodename"
 )
 
 const (
@@ -78,14 +80,68 @@ func (r *resolver) consumer(keys consumerKeys) (c Consumer, err error) {
 	assign(&c.Lifetime, keys.Lifetime)
 	assign(&c.Retries, keys.Retries)
 	assign(&c.Stop, keys.Stop)
-	// A fetch's timeouts stay short whatever the lifetime. Others could outlast the clock.
-	if c.Fetch == nil && c.Lifetime > units.MaxDuration/time.Duration(c.Retries+1) {
-		return c, keys.Errorf("%d retries, each after the lifetime, make a request last longer than the limit of 365d", c.Retries)
+	err = cmp.Or(err, c.setName(keys.Name), c.setTimeout(keys.Timeout))
+	if c.FixedTimeout() > units.MaxDuration/time.Duration(c.Retries+1) {
+		wait := "lifetime"
+		if c.Timeout > 0 {
+			wait = "timeout"
+		}
+		return c, keys.Errorf("%d retries, each after the %s, make a request last longer than the limit of 365d", c.Retries, wait)
 	}
-	if c.Stop = min(c.Stop, r.Duration); c.Start >= c.Stop {
+	c.Stop = min(c.Stop, r.Duration)
+	if c.Start >= c.Stop {
 		r.warnf(keys.Position, "the consumer would start at %v, but duration is %v; it sends nothing", c.Start, r.Duration)
 	}
 	return c, err
+}
+
+func (c *Consumer) setName(word *yamldoc.Word) error {
+	if word == nil {
+		return nil
+	}
+	if nodename.Check(word.Text) != nil {
+		return word.Errorf("%q cannot name a group: it is empty or has control characters", word.Text)
+	}
+	c.Name = word.Text
+	return nil
+}
+
+func (c *Consumer) setTimeout(word *yamldoc.Word) error {
+	switch {
+	case word == nil:
+	case word.Text == "rto":
+		c.RTO = true
+	case word.Text == "lifetime":
+		c.Timeout = c.Lifetime
+	default:
+		timeout, err := units.ParseDuration(word.Text)
+		if err != nil || timeout <= 0 {
+			return word.Errorf("timeout: expected lifetime, rto or a time above zero such as 300ms, not %q", word.Text)
+		}
+		c.Timeout = timeout
+	}
+	return nil
+}
+
+// FixedTimeout returns how long each attempt is waited for, or 0 if that follows the round trips.
+func (c *Consumer) FixedTimeout() time.Duration {
+	if c.Timeout == 0 && !c.RTO && c.Fetch == nil {
+		return c.Lifetime
+	}
+	return c.Timeout
+}
+
+// Groups returns the names of the groups of consumers, in the order that they first appear.
+func (s *Scenario) Groups() []string {
+	var names []string
+	seen := map[string]bool{"": true}
+	for i := range s.Consumers {
+		if name := s.Consumers[i].Name; !seen[name] {
+			seen[name] = true
+			names = append(names, name)
+		}
+	}
+	return names
 }
 
 func parseFetch(word yamldoc.Word, window int) (*Fetch, error) {

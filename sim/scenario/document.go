@@ -121,6 +121,7 @@ type producerKeys struct {
 type consumerKeys struct {
 	yamldoc.Position
 	Node        selector       `key:"node,required" doc:"Where it runs; several nodes each get one."`
+	Name        *yamldoc.Word  `key:"name" doc:"Consumers of one name are a group, which gets figures of its own."`
 	Prefix      *yamldoc.Word  `key:"prefix" doc:"Names start with this. Without it they fall under routes."`
 	Rate        float64        `key:"rate" unit:"frequency" above:"0" max:"1e9" doc:"Requests per second."`
 	Arrivals    string         `key:"arrivals" enum:"constant|poisson" doc:"Evenly spaced (default), or a Poisson process."`
@@ -133,6 +134,7 @@ type consumerKeys struct {
 	Count       int            `key:"count" min:"1" doc:"Stop after this many requests."`
 	Lifetime    *time.Duration `key:"lifetime" above:"0" doc:"Interest lifetime. Default 4s."`
 	Retries     *int           `key:"retries" max:"1000" doc:"Retransmissions of one request. Default 0, or 15 with fetch."`
+	Timeout     *yamldoc.Word  `key:"timeout" doc:"How long each attempt is waited for: lifetime (default), rto to follow the round trips (default with fetch), or a time."`
 	MustBeFresh bool           `key:"must_be_fresh" doc:"Refuse cached packets whose freshness has run out."`
 }
 

@@ -138,6 +138,12 @@ type Consumer struct {
 	Lifetime    time.Duration
 	Retries     int
 	MustBeFresh bool
+
+	Name string // of its group; empty if it is in none
+	// Timeout is how long each attempt is waited for. If it is 0, that is the retransmission timeout of
+	// RFC 6298 with RTO or Fetch, and otherwise Lifetime.
+	Timeout time.Duration
+	RTO     bool
 }
 
 // Zipf is the Zipf-Mandelbrot law: the object of rank k has weight 1/(k+Q)^S.

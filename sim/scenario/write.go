@@ -137,6 +137,14 @@ func (s *Scenario) producerYAML(p Producer) flowMap {
 
 func (s *Scenario) consumerYAML(c Consumer) flowMap {
 	m := flowMap{}.text("node", s.Nodes[c.Node].Name)
+	if c.Name != "" {
+		m = m.text("name", c.Name)
+	}
+	if c.Timeout > 0 {
+		m = m.raw("timeout", units.FormatDuration(c.Timeout))
+	} else if c.RTO {
+		m = m.raw("timeout", "rto")
+	}
 	if !c.UsesRoutes {
 		m = m.text("prefix", c.Prefix.String())
 	}
