@@ -8,7 +8,7 @@ import (
 	"strings"
 )
 
-// Chart plots series against one pair of axes. The y axis includes zero.
+// Chart plots series against one pair of axes. The y axis includes zero, unless Fit is set.
 type Chart struct {
 	Title, Note string
 	X, Y        Axis
@@ -21,6 +21,9 @@ type Axis struct {
 	Label string
 	Log   bool     // for x; points at zero or below are left out
 	Names []string // for x: the names of the values 0, 1, 2, …
+	Ticks []Mark   // for x: the values to label, as far as there is room, in place of round ones
+	Max   float64  // for y: if above zero, the scale and error bars end there at the latest
+	Fit   bool     // for y: leave out zero if all values are far above it
 }
 
 // Style is how a series is drawn.
@@ -32,6 +35,7 @@ const (
 	Area          // a line, filled down to zero
 	Markers       // a line through dots, each with its error bar and a tooltip
 	Columns       // each from its X to the next point's
+	Dots          // Markers without the line, for an axis of Names. Series stand side by side.
 )
 
 // Series is a run of points in order of X. A Y that is NaN leaves a gap.
@@ -89,7 +93,7 @@ func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 func (c Chart) shows(p Point) bool { return finite(p.X) && finite(p.Y) && (p.X > 0 || !c.X.Log) }
 
 func (c Chart) render() (template.HTML, error) {
-	xs, ys := []float64{}, []float64{0}
+	xs, ys := []float64{}, []float64{}
 	for _, series := range c.Series {
 		for _, p := range series.Points {
 			if c.shows(Point{X: p.X}) {
@@ -99,17 +103,26 @@ func (c Chart) render() (template.HTML, error) {
 				ys = append(ys, p.Y)
 			}
 			if c.shows(p) && finite(p.Error) {
-				ys = append(ys, p.Y+p.Error)
+				ys = append(ys, c.Y.bound(p.Y+p.Error), max(p.Y-p.Error, min(p.Y, 0)))
 			}
 		}
 	}
 	if len(xs) == 0 {
 		xs = append(xs, 1)
 	}
-	x, y := horizontalScale(c.X, slices.Min(xs), slices.Max(xs)), verticalScale(slices.Min(ys), slices.Max(ys))
+	x, y := horizontalScale(c.X, slices.Min(xs), slices.Max(xs)), verticalScale(c.Y.extent(ys))
+	if y.low > 0 {
+		c.Y.Label += " (the axis does not start at 0)"
+	}
 	view := chartView{Chart: c, XTicks: x.ticks, YTicks: y.ticks, Lines: placeMarks(c.Marks, x)}
 	for i, series := range c.Series {
-		s := c.draw(series, x, y)
+		shifted := x
+		if series.Style == Dots {
+			const gap = 9
+			shift := gap * (float64(i) - float64(len(c.Series)-1)/2) * min(1, (right-left)/float64(2*gap*len(xs)))
+			shifted.from, shifted.to = x.from+shift, x.to+shift
+		}
+		s := c.draw(series, shifted, y)
 		s.Colour = i % Colours
 		view.Shapes = append(view.Shapes, s)
 	}
@@ -128,7 +141,7 @@ func (c Chart) draw(series Series, x, y scale) shape {
 		switch {
 		case series.Style == Columns && goesOn && p.Y != 0:
 			fmt.Fprintf(&fill, "M%g %gV%gH%gV%gZ", px, zero, min(py, zero-1), round(x.place(series.Points[i+1].X)-1), zero)
-		case series.Style == Columns:
+		case series.Style == Columns, series.Style == Dots:
 		case continues:
 			fmt.Fprintf(&line, "L%g %g", px, py)
 		default:
@@ -142,11 +155,11 @@ func (c Chart) draw(series Series, x, y scale) shape {
 				fmt.Fprintf(&fill, "V%gZ", zero)
 			}
 		}
-		if series.Style == Markers {
+		if series.Style == Markers || series.Style == Dots {
 			tip := strings.TrimSpace(series.Name + " " + Number(p.Y))
 			if p.Error > 0 && finite(p.Error) {
 				tip += " ± " + Number(p.Error)
-				fmt.Fprintf(&errors, "M%g %gh-3h6h-3V%gh-3h6", px, y.place(p.Y+p.Error), min(y.place(p.Y-p.Error), bottom))
+				fmt.Fprintf(&errors, "M%g %gh-3h6h-3V%gh-3h6", px, y.place(c.Y.bound(p.Y+p.Error)), min(y.place(p.Y-p.Error), bottom))
 			}
 			s.Dots = append(s.Dots, dot{px, py, tip})
 		}

@@ -1,7 +1,9 @@
 package page
 
 import (
+	"cmp"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/dustin/go-humanize"
@@ -51,6 +53,38 @@ func (s *scale) addEvenTicks(step float64) {
 	}
 }
 
+func (a Axis) bound(y float64) float64 {
+	if a.Max > 0 {
+		return min(y, a.Max)
+	}
+	return y
+}
+
+// extent is the range that a y axis must cover.
+func (a Axis) extent(ys []float64) (low, high float64) {
+	if len(ys) == 0 {
+		return 0, 0
+	}
+	low, high = slices.Min(ys), slices.Max(ys)
+	if a.Fit && low > 0.7*high && low < high {
+		// A range of at least 2% keeps a tiny difference from filling the chart.
+		return min(low, 0.98*high), high
+	}
+	return min(low, 0), max(high, 0)
+}
+
+// addLabels ticks the given values, but for those whose labels would run into the one before.
+func (s *scale) addLabels(marks []Mark) {
+	const letterWidth, gap = 6.5, 8
+	taken := math.Inf(-1)
+	for _, mark := range slices.SortedFunc(slices.Values(marks), func(a, b Mark) int { return cmp.Compare(a.X, b.X) }) {
+		at, half := s.place(mark.X), letterWidth*float64(len([]rune(mark.Label)))/2
+		if at-half >= taken {
+			s.ticks, taken = append(s.ticks, tick{at, mark.Label}), at+half+gap
+		}
+	}
+}
+
 func verticalScale(low, high float64) scale {
 	if high == low {
 		high = low + 1
@@ -70,6 +104,10 @@ func horizontalScale(axis Axis, low, high float64) scale {
 		for i := 0; i < len(axis.Names); i += stride {
 			s.ticks = append(s.ticks, tick{s.place(float64(i)), Shorten(axis.Names[i], 72*stride/len(axis.Names))})
 		}
+	case axis.Ticks != nil && low < high:
+		const margin = 20 // for half of the outermost labels
+		s.from, s.to = left+margin, right-margin
+		s.addLabels(axis.Ticks)
 	case axis.Log:
 		s.low, s.high = low/1.1, high*1.1
 		decades, multiples := math.Log10(s.high/s.low), []float64{1}
