@@ -7,8 +7,10 @@ import (
 	"unicode/utf8"
 )
 
-// printf writes to standard output.
-func (a *process) printf(format string, args ...any) { fmt.Fprintf(a.out, format, args...) }
+// printf writes text for people to standard output.
+func (a *process) printf(format string, args ...any) {
+	_, _ = a.out.Write(escapeControls(fmt.Appendf(nil, format, args...))) // out keeps its error
+}
 
 // printJSON writes a command's result for --json.
 func (a *process) printJSON(result any) error {
@@ -20,6 +22,7 @@ func (a *process) printJSON(result any) error {
 // printTable writes rows in columns; the first row is the heading. Columns of
 // figures are aligned on the right.
 func (a *process) printTable(rows [][]string) {
+	rows = escapeCells(rows)
 	var widths []int
 	var hasText []bool
 	for r, row := range rows {

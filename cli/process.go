@@ -32,8 +32,8 @@ func newProcess(stdin io.Reader, stdout, stderr io.Writer) *process {
 	bar := progress.New(stderr)
 	a := &process{
 		stdin:  stdin,
-		out:    bufio.NewWriterSize(stream{stdout, "standard output", bar}, 1<<16),
-		stderr: stream{stderr, "standard error", bar},
+		out:    bufio.NewWriterSize(stream{escapedOnTerminal(stdout), "standard output", bar}, 1<<16),
+		stderr: stream{escapingWriter{stderr}, "standard error", bar},
 		bar:    bar,
 	}
 	a.allowStopTime(500 * time.Millisecond)

@@ -64,7 +64,7 @@ func (a *process) topo(path, output string, opts topology.Options) error {
 	if output != "" {
 		text, err := graph.YAML()
 		if err != nil || output == "-" {
-			a.printf("%s", text)
+			_, _ = a.out.Write(text) // out keeps its error
 			return err
 		}
 		if err := atomicfile.WriteBytes(output, text); err != nil {
