@@ -135,6 +135,9 @@ func (a *process) printSweep(r *dispatch.Results, folder string, err error) erro
 	if err == nil {
 		err = r.Err()
 	}
+	for _, caveat := range r.Caveats() {
+		a.warn(caveat)
+	}
 	if a.json {
 		if err := a.printJSON(r); err != nil {
 			return err

@@ -1,11 +1,18 @@
 package sweep
 
 import (
+	"fmt"
+	"maps"
 	"math"
+	"slices"
+	"strings"
 
 	"github.com/namefold/namefold/sim"
 	"github.com/namefold/namefold/sim/scenario"
 )
+
+// maxConsumerGroups keeps a record well below the size of a NATS message.
+const maxConsumerGroups = 200
 
 // outcome is a finished run.
 type outcome struct {
@@ -13,69 +20,169 @@ type outcome struct {
 	scenario *scenario.Scenario
 }
 
-// figure is a column of results.csv. It is NaN where a run does not define it.
+// figure is a column of results.csv, one for each named group of consumers, or both.
+// Its value is NaN where a run does not define it.
 type figure struct {
-	name string
-	of   func(outcome) float64
+	name    string
+	ofRun   func(outcome) float64
+	ofGroup func(sim.GroupResult) float64
+	look    look
 }
 
-// figures is in the order of the columns. Add to the end of either group.
+// look is how a figure appears in tables and charts. One without a rank is only in the CSV files.
+type look struct {
+	rank           int // the lowest comes first
+	title, heading string
+	unit           string
+	scale          float64 // to that unit
+	whole          string  // for a share: what it is divided by
+	// warnsBelowAll puts a share among the first even if it does not vary, unless it is 100%.
+	warnsBelowAll bool
+	// standsInFor hides the figure, except in a folder whose runs are too old to have that one.
+	standsInFor string
+}
+
+func amount(rank int, title, heading, unit string, scale float64) look {
+	return look{rank: rank, title: title, heading: heading, unit: unit, scale: scale}
+}
+
+func share(rank int, title, heading, whole string) look {
+	return look{rank: rank, title: title, heading: heading, unit: "%", scale: 100, whole: whole}
+}
+
+func (l look) warning() look {
+	l.warnsBelowAll = true
+	return l
+}
+
+func (l look) inPlaceOf(figure string) look {
+	l.standsInFor = figure
+	return l
+}
+
+// figures is in the order of the columns. Add at the end, so that no column moves.
+// The name of a figure that depends on the machine starts with "measured".
 var figures = []figure{
-	{"requests", func(r outcome) float64 { return float64(r.Traffic.Requests) }},
-	{"satisfied", func(r outcome) float64 { return float64(r.Traffic.Satisfied) }},
-	{"nacked", func(r outcome) float64 { return float64(r.Traffic.Nacked) }},
-	{"timed_out", func(r outcome) float64 { return float64(r.Traffic.TimedOut) }},
-	{"retransmissions", func(r outcome) float64 { return float64(r.Traffic.Retransmissions) }},
-	{"satisfied_ratio", func(r outcome) float64 { return float64(r.Traffic.Satisfied) / float64(r.Traffic.Requests) }},
-	{"packets", func(r outcome) float64 { return float64(r.Traffic.Packets) }},
-	{"link_bytes", func(r outcome) float64 { return float64(r.Traffic.LinkBytes) }},
-	{"content_bytes", func(r outcome) float64 { return float64(r.Traffic.ContentBytes) }},
-	{"cache_hits", func(r outcome) float64 { return float64(r.Traffic.CacheHits) }},
-	{"cache_hit_ratio", cacheHitRatio},
-	{"mean_hops", func(r outcome) float64 { return ifSatisfied(r, r.Traffic.MeanHops) }},
-	{"delay_ms_mean", func(r outcome) float64 { return ifSatisfied(r, r.Traffic.Delay.Mean) }},
-	{"delay_ms_p50", func(r outcome) float64 { return ifSatisfied(r, r.Traffic.Delay.P50) }},
-	{"delay_ms_p90", func(r outcome) float64 { return ifSatisfied(r, r.Traffic.Delay.P90) }},
-	{"delay_ms_p99", func(r outcome) float64 { return ifSatisfied(r, r.Traffic.Delay.P99) }},
-	{"delay_ms_max", func(r outcome) float64 { return ifSatisfied(r, r.Traffic.Delay.Max) }},
-	{"drops", drops},
-	{"max_utilization", maxUtilization},
-	{"goodput_bps", goodput},
-	{"fetch_s", fetchTime},
-	{"prefixes", func(r outcome) float64 { return float64(r.Routes.Prefixes) }},
-	{"simulated_s", func(r outcome) float64 { return r.Seconds }},
-
-	{"measured_fib_bytes", func(r outcome) float64 { return float64(r.Measured.FIBBytes) }},
-	{"measured_routes_fitted", routesFitted},
-	{"measured_setup_s", func(r outcome) float64 { return r.Measured.SetupSeconds }},
-	{"measured_run_s", func(r outcome) float64 { return r.Measured.RunSeconds }},
-	{"measured_packets_per_s", func(r outcome) float64 { return r.Measured.PacketsPerSecond }},
+	ofRequests("requests", func(g sim.GroupResult) float64 { return float64(g.Requests) }, look{}),
+	ofRequests("satisfied", func(g sim.GroupResult) float64 { return float64(g.Satisfied) }, look{}),
+	ofRequests("nacked", func(g sim.GroupResult) float64 { return float64(g.Nacked) }, look{}),
+	ofRequests("timed_out", func(g sim.GroupResult) float64 { return float64(g.TimedOut) }, look{}),
+	ofRequests("retransmissions", func(g sim.GroupResult) float64 { return float64(g.Retransmissions) }, look{}),
+	ofRequests("satisfied_ratio", func(g sim.GroupResult) float64 { return float64(g.Satisfied) / float64(g.Requests) },
+		share(20, "Share of requests satisfied", "satisfied", "requests").warning()),
+	ofRun("packets", func(r outcome) float64 { return float64(r.Traffic.Packets) }, look{}),
+	ofRun("link_bytes", func(r outcome) float64 { return float64(r.Traffic.LinkBytes) }, amount(110, "Traffic on links", "on links", "MB", 1e-6)),
+	ofRequests("content_bytes", func(g sim.GroupResult) float64 { return float64(g.ContentBytes) }, look{}),
+	ofRun("cache_hits", func(r outcome) float64 { return float64(r.Traffic.CacheHits) }, look{}),
+	ofRun("cache_hit_ratio", cacheHitRatio,
+		share(61, "Share of cache lookups that hit", "hits per lookup", "lookups").inPlaceOf("cache_answered_ratio")),
+	ofSatisfied("mean_hops", func(g sim.GroupResult) float64 { return g.MeanHops }, amount(90, "Mean path of Data", "path", "hops", 1)),
+	ofSatisfied("delay_ms_mean", func(g sim.GroupResult) float64 { return g.Delay.Mean }, amount(50, "Mean delay", "mean delay", "ms", 1)),
+	ofSatisfied("delay_ms_p50", func(g sim.GroupResult) float64 { return g.Delay.P50 }, look{}),
+	ofSatisfied("delay_ms_p90", func(g sim.GroupResult) float64 { return g.Delay.P90 }, look{}),
+	ofSatisfied("delay_ms_p99", func(g sim.GroupResult) float64 { return g.Delay.P99 }, amount(70, "99th percentile of delay", "p99 delay", "ms", 1)),
+	ofSatisfied("delay_ms_max", func(g sim.GroupResult) float64 { return g.Delay.Max }, look{}),
+	ofRun("drops", drops, amount(120, "Drops", "drops", "packets", 1)),
+	ofRun("max_utilization", maxUtilization, share(100, "Use of the busiest link", "busiest link", "the time")),
+	{"goodput_bps", meanGoodput, groupGoodput, amount(40, "Goodput", "goodput", "Mbit/s", 1e-6)},
+	ofRun("fetch_s", fetchTime, amount(30, "Time of the slowest download", "download", "s", 1)),
+	ofRun("prefixes", func(r outcome) float64 { return float64(r.Routes.Prefixes) }, look{}),
+	ofRun("simulated_s", func(r outcome) float64 { return r.Seconds }, look{}),
+	ofRun("measured_fib_bytes", func(r outcome) float64 { return float64(r.Measured.FIBBytes) }, amount(140, "Largest FIB", "FIB", "kB", 1e-3)),
+	ofRun("measured_routes_fitted", routesFitted, amount(130, "Room in the smallest FIB", "fitted", "routes", 1)),
+	ofRun("measured_setup_s", func(r outcome) float64 { return r.Measured.SetupSeconds }, look{}),
+	ofRun("measured_run_s", func(r outcome) float64 { return r.Measured.RunSeconds }, look{}),
+	ofRun("measured_packets_per_s", func(r outcome) float64 { return r.Measured.PacketsPerSecond }, look{}),
+	ofRequests("cache_answered", func(g sim.GroupResult) float64 { return float64(g.CacheAnswered) }, look{}),
+	ofRequests("cache_answered_ratio", func(g sim.GroupResult) float64 { return float64(g.CacheAnswered) / float64(g.Requests) },
+		share(60, "Share of requests answered by a cache", "from a cache", "requests")),
+	{"fetch_done_ratio", fetchDone, groupDone, share(10, "Share of downloads done", "done", "segments").warning()},
+	ofRun("total_goodput_bps", func(r outcome) float64 { return r.Traffic.Goodput }, look{}),
 }
 
-func figureNames() []string {
-	names := make([]string, len(figures))
-	for i, f := range figures {
-		names[i] = f.name
+func ofRun(name string, value func(outcome) float64, l look) figure {
+	return figure{name: name, ofRun: value, look: l}
+}
+
+// ofRequests is a figure that all consumers together have in the same way as a group of them.
+func ofRequests(name string, value func(sim.GroupResult) float64, l look) figure {
+	ofAll := func(r outcome) float64 {
+		return value(sim.GroupResult{Outcomes: r.Traffic.Outcomes, MeanHops: r.Traffic.MeanHops, Delay: r.Traffic.Delay})
+	}
+	return figure{name, ofAll, value, l}
+}
+
+// ofSatisfied keeps a run that delivered nothing from entering a mean as a delay of zero.
+func ofSatisfied(name string, value func(sim.GroupResult) float64, l look) figure {
+	return ofRequests(name, func(g sim.GroupResult) float64 {
+		if g.Satisfied == 0 {
+			return math.NaN()
+		}
+		return value(g)
+	}, l)
+}
+
+// figureNames lists the columns that every sweep has.
+func figureNames() (names []string) {
+	for _, f := range figures {
+		if f.ofRun != nil {
+			names = append(names, f.name)
+		}
 	}
 	return names
 }
 
-func measure(r outcome) map[string]float64 {
+func measure(r outcome, warn func(string)) map[string]float64 {
+	groups := r.Groups
+	if len(groups) > maxConsumerGroups {
+		warn(fmt.Sprintf("only the first %d of %d named groups of consumers get columns", maxConsumerGroups, len(groups)))
+		groups = groups[:maxConsumerGroups]
+	}
 	values := map[string]float64{}
 	for _, f := range figures {
-		if value := f.of(r); !math.IsNaN(value) && !math.IsInf(value, 0) {
-			values[f.name] = value
+		if f.ofRun != nil {
+			values[f.name] = f.ofRun(r)
+		}
+		if f.ofGroup != nil {
+			for _, g := range groups {
+				values[g.Name+"."+f.name] = f.ofGroup(g)
+			}
 		}
 	}
+	maps.DeleteFunc(values, func(_ string, value float64) bool { return math.IsNaN(value) || math.IsInf(value, 0) })
 	return values
 }
 
-// ifSatisfied keeps a run that delivered nothing from entering a mean as a delay of zero.
-func ifSatisfied(r outcome, value float64) float64 {
-	if r.Traffic.Satisfied == 0 {
-		return math.NaN()
+// columnsOf lists the planned columns, then those of each named group of consumers, then any other
+// that a run has. Only the runs know the last two, since a swept key can change them.
+func columnsOf(planned []string, records []Record) (columns, consumerGroups []string) {
+	found := map[string]bool{}
+	for _, record := range records {
+		for name := range record.Figures {
+			found[name] = true
+		}
 	}
-	return value
+	names := slices.Sorted(maps.Keys(found))
+	for _, name := range names {
+		if group, counted := strings.CutSuffix(name, ".requests"); counted && found[group+".satisfied"] {
+			consumerGroups = append(consumerGroups, group)
+		}
+	}
+	candidates := slices.Clone(planned)
+	for _, group := range consumerGroups {
+		for _, f := range figures {
+			if f.ofGroup != nil {
+				candidates = append(candidates, group+"."+f.name)
+			}
+		}
+	}
+	listed := map[string]bool{}
+	for _, name := range append(candidates, names...) {
+		if !listed[name] {
+			columns, listed[name] = append(columns, name), true
+		}
+	}
+	return columns, consumerGroups
 }
 
 func cacheHitRatio(r outcome) float64 {
@@ -103,7 +210,7 @@ func maxUtilization(r outcome) (most float64) {
 	return most
 }
 
-func goodput(r outcome) float64 {
+func meanGoodput(r outcome) float64 {
 	var sum, downloads float64
 	for _, consumer := range r.Consumers {
 		if consumer.Fetch != nil {
@@ -112,6 +219,8 @@ func goodput(r outcome) float64 {
 	}
 	return sum / downloads
 }
+
+func groupGoodput(g sim.GroupResult) float64 { return g.Goodput }
 
 // fetchTime is that of the slowest download. One cut short would pass for a quick one, so all must be complete.
 func fetchTime(r outcome) float64 {
@@ -126,6 +235,23 @@ func fetchTime(r outcome) float64 {
 		}
 	}
 	return slowest
+}
+
+func fetchDone(r outcome) float64 {
+	var sound, segments float64
+	for _, consumer := range r.Consumers {
+		if fetch := consumer.Fetch; fetch != nil {
+			sound, segments = sound+float64(fetch.Received-fetch.Damaged), segments+float64(fetch.Segments)
+		}
+	}
+	return sound / segments
+}
+
+func groupDone(g sim.GroupResult) float64 {
+	if g.Done == nil {
+		return math.NaN()
+	}
+	return *g.Done
 }
 
 func routesFitted(r outcome) float64 {

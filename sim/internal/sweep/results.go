@@ -27,6 +27,9 @@ type Results struct {
 	manifest *manifest
 	records  []Record // by run
 	axes     []axis   // of Keys
+
+	columns        []string // the figures of results.csv
+	consumerGroups []string // by name
 }
 
 // Failure is a run that ended in an error.
@@ -48,18 +51,20 @@ type Estimate struct {
 	Mean float64 `json:"mean"`
 	// CI95 is half the width of the 95% confidence interval, by Student's t. It is nil for a single run.
 	CI95 *float64 `json:"ci95"`
+	// Runs is the number of runs that define the figure, and so are in the mean.
+	Runs int `json:"runs"`
 }
 
 func estimate(samples []float64) Estimate {
 	n := float64(len(samples))
 	switch {
 	case n == 1:
-		return Estimate{Mean: samples[0]}
+		return Estimate{Mean: samples[0], Runs: 1}
 	case slices.Min(samples) == slices.Max(samples): // rounding would show a spread where there is none
-		return Estimate{samples[0], new(0.0)}
+		return Estimate{samples[0], new(0.0), len(samples)}
 	}
 	mean, deviation := stat.MeanStdDev(samples, nil)
-	return Estimate{mean, new(distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(0.975) * stat.StdErr(deviation, n))}
+	return Estimate{mean, new(distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(0.975) * stat.StdErr(deviation, n)), len(samples)}
 }
 
 // parts gives the mean and the half-width, with NaN for what is not known.
@@ -72,6 +77,14 @@ func (g Group) parts(figure string) (mean, ci95 float64) {
 	default:
 		return e.Mean, *e.CI95
 	}
+}
+
+// hasPartialMean reports whether a mean leaves out runs that do not define the figure.
+func hasPartialMean(groups []Group, figure string) bool {
+	return slices.ContainsFunc(groups, func(g Group) bool {
+		e, known := g.Means[figure]
+		return known && e.Runs < g.Runs
+	})
 }
 
 func gather(m *manifest, records map[string]Record) *Results {
@@ -90,6 +103,7 @@ func gather(m *manifest, records map[string]Record) *Results {
 			r.axes, r.Keys = append(r.axes, a), append(r.Keys, a.Key)
 		}
 	}
+	r.columns, r.consumerGroups = columnsOf(m.Figures, r.records)
 	r.Groups = r.groupBy(r.axes)
 	return r
 }
@@ -111,7 +125,7 @@ func (r *Results) groupBy(axes []axis) []Group {
 	groups := make([]Group, len(members))
 	for i, records := range members {
 		groups[i] = Group{Values: labels(axes, i), Runs: len(records), Means: map[string]Estimate{}}
-		for _, name := range r.manifest.Figures {
+		for _, name := range r.columns {
 			var samples []float64
 			for _, record := range records {
 				if value, defined := record.Figures[name]; defined {
@@ -162,13 +176,13 @@ func (r *Results) writeRuns(w io.Writer) error {
 	for _, a := range r.manifest.Axes {
 		columns = append(columns, a.Key)
 	}
-	table := csvfile.NewWriter(w, append(columns, r.manifest.Figures...)...)
+	table := csvfile.NewWriter(w, append(columns, r.columns...)...)
 	for run, record := range r.records {
 		if !record.finished() {
 			continue
 		}
 		writeLabels(table.Int(run+1), labels(r.manifest.Axes, run))
-		for _, name := range r.manifest.Figures {
+		for _, name := range r.columns {
 			if value, defined := record.Figures[name]; defined {
 				table.Float(value)
 			} else {
@@ -184,8 +198,12 @@ func (r *Results) writeRuns(w io.Writer) error {
 
 func (r *Results) writeMeans(w io.Writer) error {
 	columns := append(slices.Clone(r.Keys), "runs")
-	for _, name := range r.manifest.Figures {
+	for _, name := range r.columns {
 		columns = append(columns, name, name+"_ci95")
+	}
+	partial := slices.DeleteFunc(slices.Clone(r.columns), func(name string) bool { return !hasPartialMean(r.Groups, name) })
+	for _, name := range partial {
+		columns = append(columns, name+"_runs")
 	}
 	table := csvfile.NewWriter(w, columns...)
 	for _, group := range r.Groups {
@@ -194,9 +212,12 @@ func (r *Results) writeMeans(w io.Writer) error {
 		}
 		writeLabels(table, group.Values)
 		table.Int(group.Runs)
-		for _, name := range r.manifest.Figures {
+		for _, name := range r.columns {
 			mean, ci95 := group.parts(name)
 			table.Float(mean).Float(ci95)
+		}
+		for _, name := range partial {
+			table.Int(group.Means[name].Runs)
 		}
 		if err := table.End(); err != nil {
 			return err

@@ -72,7 +72,7 @@ func InProcess(opts sim.Options) Runner {
 		if err != nil {
 			return task.Job.Fail(err)
 		}
-		record.Figures = measure(result)
+		record.Figures = measure(result, opts.Warn)
 		return record.tidy()
 	}
 }

@@ -30,6 +30,9 @@ func (r *Results) Err() error { return r.inner.Err() }
 // the means over seeds of up to the given number of figures.
 func (r *Results) Table(figures int) [][]string { return r.inner.Table(figures) }
 
+// Caveats lists what a reader must know before trusting Table.
+func (r *Results) Caveats() []string { return r.inner.Caveats() }
+
 // HasIntervals tells whether Table gives confidence intervals, which take more than one seed.
 func (r *Results) HasIntervals() bool {
 	return slices.ContainsFunc(r.inner.Groups, func(g sweep.Group) bool { return g.Runs > 1 })
