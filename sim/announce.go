@@ -12,7 +12,7 @@ import (
 
 // prepareUpdates checks the announcements and withdrawals, and adds the producers that they will need.
 func (r *routes) prepareUpdates() error {
-	served, announcers := map[string]bool{}, map[placedPrefix]bool{}
+	served, announcers := map[string]bool{}, r.announcers
 	for _, event := range r.sim.scenario.Events {
 		if event.Action != scenario.Announce && event.Action != scenario.Withdraw || event.Share > 0 {
 			continue
@@ -80,6 +80,7 @@ const withdrawn = math.MaxUint32
 func (r *routes) update(event *scenario.Event) error {
 	var changes fib.Entries
 	known := len(r.destinations)
+	r.incomplete = r.incomplete || event.Action == scenario.Withdraw
 	if event.Share > 0 {
 		r.changeShare(&changes, event)
 	} else {
@@ -110,10 +111,20 @@ func applyChanges(table fib.Table, changes *fib.Entries) error {
 	return nil
 }
 
-// changeShare takes the start of the arrival order, so that announcing a share undoes withdrawing it.
+// changeShare treats the withdrawal order as a stack: a withdrawal takes prefixes that are still routed,
+// and an announcement brings back those that left last.
 func (r *routes) changeShare(changes *fib.Entries, event *scenario.Event) {
-	order := r.arrivalOrder()
-	for _, i := range order[:int(math.Round(event.Share*float64(len(order))))] {
+	order := r.withdrawalOrder()
+	count := int(math.Round(event.Share * float64(len(order))))
+	var first int
+	if event.Action == scenario.Withdraw {
+		first = min(r.sharesTaken, len(order)-count)
+		r.sharesTaken = first + count
+	} else {
+		first = max(r.sharesTaken-count, 0)
+		r.sharesTaken = first
+	}
+	for _, i := range order[first : first+count] {
 		prefix, value := r.listed.At(int(i))
 		if event.Action == scenario.Withdraw {
 			value = withdrawn

@@ -9,7 +9,11 @@ import (
 	"github.com/namefold/namefold/ndn"
 )
 
-const noSuchFile = "no_such_file"
+// The reasons that a producer leaves an Interest unanswered.
+const (
+	noSuchFile  = "no_such_file"
+	wrongOrigin = "wrong_origin"
+)
 
 var dropMeanings = map[string]string{
 	dropQueueFull:   "the link's queue was full",
@@ -17,6 +21,7 @@ var dropMeanings = map[string]string{
 	dropLinkLoss:    "random loss on the link",
 	dropLinkDown:    "the link, or a node at one end, had failed",
 	dropNodeDown:    "the consumer's own node had failed",
+	wrongOrigin:     "the name is under a longer prefix, which another origin serves",
 	noSuchFile:      "the producer has no such file or segment",
 
 	forwarder.DropMalformed.String():       "not a valid packet",

@@ -36,6 +36,7 @@ type channel struct {
 	delay     time.Duration
 	queue     int
 	loss      float64
+	byteLoss  float64
 	random    *rand.Rand
 
 	to     *node
@@ -67,12 +68,12 @@ func (s *simulation) addLinks() error {
 		spec, c := &s.scenario.Links[i/2], &s.channels[i]
 		*c = channel{
 			sim: s, index: i, from: &s.nodes[spec.From], to: &s.nodes[spec.To],
-			nsPerByte: 8e9 / spec.Bandwidth, delay: spec.Delay, queue: spec.Queue, loss: spec.Loss,
+			nsPerByte: 8e9 / spec.Bandwidth, delay: spec.Delay, queue: spec.Queue, loss: spec.Loss, byteLoss: spec.ByteLoss,
 		}
 		if i%2 == 1 {
 			c.from, c.to = c.to, c.from
 		}
-		if c.loss > 0 {
+		if c.loss > 0 || c.byteLoss > 0 {
 			c.random = s.random(lossStream, i)
 		}
 		c.id = s.Register(c)
@@ -126,12 +127,20 @@ func (c *channel) enqueue(p *packet, size int) {
 	f.wire, f.trail, f.isNack, f.reason, f.period = p.wire, p.trail, p.isNack, p.reason, p.period
 	f.fromCache = p.fromCache
 	f.start, f.arrival, f.size = start, c.idleAt+c.delay, int32(size)
-	f.lost = c.loss > 0 && c.random.Float64() < c.loss
+	f.lost = c.random != nil && c.random.Float64() < c.lossChance(size)
 	counters.Packets++
 	counters.Bytes += uint64(size)
 	if c.frames.len() == 1 {
 		c.sim.Schedule(c.idleAt+c.delay, c.id)
 	}
+}
+
+// lossChance is the chance that a frame is lost whole, or has an error in any of its bytes.
+func (c *channel) lossChance(size int) float64 {
+	if c.byteLoss == 0 {
+		return c.loss
+	}
+	return 1 - float64((1-c.loss)*math.Pow(1-c.byteLoss, float64(size)))
 }
 
 func (c *channel) sendingTime(size int) time.Duration {

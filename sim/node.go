@@ -1,12 +1,14 @@
 package sim
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/forwarder"
 	"github.com/namefold/namefold/ndn"
 	"github.com/namefold/namefold/sim/internal/engine"
+	"github.com/namefold/namefold/sim/scenario"
 )
 
 // node is a router: a forwarder, its FIB and its faces.
@@ -18,6 +20,7 @@ type node struct {
 	table     fib.Table            // shared with other routers
 	hops      fib.HopSets          // its own
 	index     int
+	boots     int
 
 	earlier  forwarder.Counters // of the forwarders that it had before it failed
 	excluded forwarder.Counters // the warm-up's share
@@ -53,10 +56,7 @@ func (n *node) name() string { return n.sim.scenario.Nodes[n.index].Name }
 // boot gives the node a forwarder with empty tables.
 func (n *node) boot() (err error) {
 	s, spec := n.sim, &n.sim.scenario.Nodes[n.index]
-	config := forwarder.Config{Routes: n, Seed: s.seed(forwarderStream, n.index), Immutable: true}
-	if spec.PITLimit > 0 {
-		config.Limits = forwarder.Limits{PITEntries: spec.PITLimit, PITEntriesPerFace: math.MaxInt, PITBytes: math.MaxInt}
-	}
+	config := forwarder.Config{Routes: n, Seed: n.nextSeed(), Limits: pitLimits(spec), Immutable: true}
 	if config.Cache, err = s.cacheConfig(spec); err != nil {
 		return err
 	}
@@ -78,6 +78,26 @@ func (n *node) boot() (err error) {
 	}
 	s.explainer.watch(n)
 	return nil
+}
+
+// nextSeed gives each boot its own draws, or a router that returns would repeat its choices and nonces.
+func (n *node) nextSeed() uint64 {
+	n.boots++
+	if n.boots == 1 {
+		return n.sim.seed(forwarderStream, n.index)
+	}
+	return n.sim.seed(rebootStream, n.boots*len(n.sim.nodes)+n.index)
+}
+
+func pitLimits(spec *scenario.Node) forwarder.Limits {
+	switch {
+	case spec.FairPIT: // the daemon's defaults
+		entries := cmp.Or(spec.PITLimit, forwarder.DefaultPITEntries)
+		return forwarder.Limits{PITEntries: entries, PITEntriesPerFace: max(entries/4, 1), PITBytesPerFace: forwarder.DefaultPITBytes / 4, Fair: true}
+	case spec.PITLimit > 0:
+		return forwarder.Limits{PITEntries: spec.PITLimit, PITEntriesPerFace: math.MaxInt, PITBytes: math.MaxInt}
+	}
+	return forwarder.Limits{}
 }
 
 func (n *node) shutDown() {

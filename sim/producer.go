@@ -31,6 +31,10 @@ func (p *producer) deliver(interest *packet) {
 	}
 	s := p.node.sim
 	data := ndn.Data{Name: interest.name(), Freshness: p.spec.Freshness}
+	if !s.routes.hasContent(p, data.Name) {
+		s.explainer.lost(p.node, nil, *interest, wrongOrigin)
+		return
+	}
 	if p.files == nil {
 		data.Content = s.inputs.noise(data.Name, p.spec.Payload)
 	} else if !p.files.segment(&data, p.spec) {

@@ -3,6 +3,7 @@ package sim
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"sort"
 
 	"github.com/namefold/namefold/fib"
@@ -27,6 +28,11 @@ type routes struct {
 	origins   map[int]*producer // by node: the one that answers for listed prefixes
 	order     []int32           // see arrivalOrder
 
+	announcers  map[placedPrefix]bool // the nodes that events have announce a prefix
+	incomplete  bool                  // the shared table lacks, or has lacked, a prefix that has content
+	leaving     []int32               // see withdrawalOrder
+	sharesTaken int                   // how many of those are withdrawn
+
 	destinations []destination
 	numbers      map[string]uint32 // of destinations, by key
 
@@ -47,7 +53,7 @@ func (s *simulation) addRoutes() (err error) {
 	*r = routes{
 		sim: s, listed: &fib.Entries{}, numbers: map[string]uint32{},
 		producers: map[string][]*producer{}, guests: map[placedPrefix]*producer{}, origins: map[int]*producer{},
-		linkNews: map[int]news{}, nodeNews: map[int]news{},
+		announcers: map[placedPrefix]bool{}, linkNews: map[int]news{}, nodeNews: map[int]news{},
 	}
 	for _, step := range []func() error{r.addListed, r.addProducers, r.prepareUpdates, r.reroute} {
 		if err := step(); err != nil {
@@ -104,6 +110,7 @@ func (r *routes) addProducers() error {
 	specs := r.sim.scenario.Producers
 	for i := range specs {
 		spec := &specs[i]
+		r.incomplete = r.incomplete || spec.Hidden
 		files, err := r.sim.readFiles(spec)
 		if files != nil && (i == 0 || !servesTheSame(&specs[i-1], spec)) {
 			err = files.checkSegments(spec)
@@ -175,6 +182,31 @@ func (r *routes) home(prefix ndn.Name) destination {
 	return r.destinations[value]
 }
 
+// hasContent reports whether p can answer for a name that was routed to it. A producer has all that is under
+// its prefix. An origin has only its own prefixes, though another's Interests come to it by a shorter one
+// when their route is withdrawn or does not fit a router.
+func (r *routes) hasContent(p *producer, name ndn.Name) bool {
+	if !r.incomplete && r.limited == nil || r.origins[p.node.index] != p {
+		return true
+	}
+	if !r.incomplete {
+		match := r.table.Lookup(name)
+		if match.Found && slices.Contains(r.destinations[match.Value], p) {
+			return true
+		}
+	}
+	for count := name.Count(); count >= 0; count-- {
+		prefix := name.Prefix(count)
+		if r.announcers[placedPrefix{p.node.index, string(prefix)}] {
+			return true
+		}
+		if home := r.home(prefix); home != nil {
+			return slices.Contains(home, p)
+		}
+	}
+	return false
+}
+
 // position returns where a name is, or would be, among sorted entries.
 func position(entries *fib.Entries, name ndn.Name) (i int, found bool) {
 	return sort.Find(entries.Len(), func(i int) int {
@@ -190,6 +222,19 @@ func (r *routes) arrivalOrder() []int32 {
 		r.order = r.shuffled(tableOrderStream)
 	}
 	return r.order
+}
+
+// withdrawalOrder is the order in which shares of the listed prefixes are withdrawn. It is independent of
+// which prefixes fit a router. Without a limit on FIB memory, nothing else draws on the table order's stream.
+func (r *routes) withdrawalOrder() []int32 {
+	if r.leaving == nil {
+		use := withdrawalStream
+		if r.limited == nil {
+			use = tableOrderStream
+		}
+		r.leaving = r.shuffled(use)
+	}
+	return r.leaving
 }
 
 func (r *routes) shuffled(use stream) []int32 {

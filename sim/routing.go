@@ -112,15 +112,21 @@ func (r *routes) groupByNodes(first int) []group {
 	return groups
 }
 
-func (r *routes) routeGroup(g group) {
-	tree := r.graph.Towards(g.nodes)
-	find := tree.Best
+// pathsTo returns a function that appends a node's first hops towards some origins.
+func (r *routes) pathsTo(origins []int) func(hops []paths.Hop, node int) []paths.Hop {
 	switch r.sim.scenario.Routing.Paths {
 	case scenario.EqualPaths:
-		find = tree.Equal
+		return r.graph.Towards(origins).Equal
 	case scenario.AllPaths:
-		find = tree.All
+		return r.graph.Towards(origins).All
+	case scenario.OriginPaths:
+		return r.graph.TowardsEach(origins)
 	}
+	return r.graph.Towards(origins).Best
+}
+
+func (r *routes) routeGroup(g group) {
+	find := r.pathsTo(g.nodes)
 	var found []paths.Hop
 	var hops []fib.NextHop
 	for i := range r.sim.nodes {
@@ -133,9 +139,56 @@ func (r *routes) routeGroup(g group) {
 			r.sim.nodes[i].hops.Set(value, hops)
 		}
 	}
+	// A producer comes before its router's paths to other origins, as it costs nothing.
 	for _, value := range g.values {
 		for _, p := range r.destinations[value] {
-			p.node.hops.Set(value, []fib.NextHop{{Face: p.face}})
+			p.node.hops.Set(value, append([]fib.NextHop{{Face: p.face}}, p.node.hops.Get(value)...))
 		}
 	}
+}
+
+// oneNextHopHint says so if the routers whose strategy chooses among next hops never have more than one.
+func (r *routes) oneNextHopHint() string {
+	var chooser string
+	for i := range r.sim.nodes {
+		strategy := choosingStrategy(&r.sim.scenario.Nodes[i])
+		if strategy == "" {
+			continue
+		}
+		if hasAlternatives(&r.sim.nodes[i].hops) {
+			return ""
+		}
+		chooser = strategy
+	}
+	if chooser == "" {
+		return ""
+	}
+	advice := "set routing: {paths: all}, or {paths: origins} for a next hop towards each producer"
+	if r.sim.scenario.Routing.Paths == scenario.AllPaths {
+		advice = "the topology gives them no second path"
+	}
+	return fmt.Sprintf("the %s strategy has nothing to choose from, as its routers have one next hop for each prefix; %s", chooser, advice)
+}
+
+// choosingStrategy returns a strategy of the node that is of use only with several next hops, or "".
+func choosingStrategy(spec *scenario.Node) string {
+	names := []string{spec.Strategy.Text}
+	for _, choice := range spec.Strategies {
+		names = append(names, choice.Strategy.Text)
+	}
+	for _, name := range names {
+		if slices.Contains([]string{"multicast", "random", "adaptive", "asf"}, name) {
+			return name
+		}
+	}
+	return ""
+}
+
+func hasAlternatives(hops *fib.HopSets) bool {
+	for value := range uint32(hops.Len()) {
+		if len(hops.Get(value)) > 1 {
+			return true
+		}
+	}
+	return false
 }

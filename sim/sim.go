@@ -169,6 +169,8 @@ const (
 	tableOrderStream
 	tableStream
 	pagesStream
+	withdrawalStream
+	rebootStream
 )
 
 func (s *simulation) seed(use stream, index int) uint64 {

@@ -49,6 +49,7 @@ type nodeSettings struct {
 	Probability *float64      `key:"cache_probability" unit:"fraction" doc:"The chance of caching a packet, with placement: probability. Default 50%."`
 	Strategy    *yamldoc.Word `key:"strategy" doc:"best-route (default), multicast, random or adaptive."`
 	PITLimit    *int          `key:"pit_limit" doc:"The most PIT entries. Default 0, the forwarder's own limit."`
+	PITSharing  string        `key:"pit_sharing" enum:"none|fair" doc:"none (default): one face may fill the PIT. fair: the limits of namefold serve, which keep room for other faces."`
 	FIBMemory   *int          `key:"fib_memory" unit:"bytes" doc:"The most FIB memory, such as 2MB; routes that do not fit are left out. Default 0, no limit."`
 }
 
@@ -66,6 +67,7 @@ type linkSettings struct {
 	Bandwidth *float64       `key:"bandwidth" unit:"bitrate" doc:"Speed of each direction. Default 1Mbps."`
 	Queue     *int           `key:"queue" max:"1e7" doc:"Packets that may wait in each direction. Default 1000."`
 	Loss      *float64       `key:"loss" unit:"fraction" doc:"The chance of losing a packet, as 1% or 0.01. Default 0."`
+	ByteLoss  *float64       `key:"byte_loss" unit:"fraction" doc:"The chance of an error in each byte, which loses its packet. Default 0."`
 	Cost      *uint32        `key:"cost" doc:"The link's length to routing. Default 1."`
 
 	CompressNames *bool `key:"compress_names" doc:"Send names coded with a dictionary trained on the routes. Default false."`
@@ -148,9 +150,9 @@ type eventKeys struct {
 	yamldoc.Position
 	At           time.Duration  `key:"at,required" doc:"When it happens."`
 	LinkDown     *linkChoice    `key:"link_down" doc:"Links that fail: [a, b] or {random: n}."`
-	LinkUp       *linkChoice    `key:"link_up" doc:"Links that return: [a, b] or all."`
+	LinkUp       *linkChoice    `key:"link_up" doc:"Links that return: [a, b], failed or {random: n}."`
 	NodeDown     *selector      `key:"node_down" doc:"Nodes that fail, losing their PIT and cache."`
-	NodeUp       *selector      `key:"node_up" doc:"Nodes that return."`
+	NodeUp       *selector      `key:"node_up" doc:"Nodes that return; failed is all that are down."`
 	RerouteAfter *time.Duration `key:"reroute_after" doc:"How long routing takes to learn of it. Without this, routes stay."`
 	Announce     *routeChoice   `key:"announce" doc:"Add routes to every FIB."`
 	Withdraw     *routeChoice   `key:"withdraw" doc:"Remove routes from every FIB."`
@@ -158,7 +160,7 @@ type eventKeys struct {
 
 type linkChoice struct {
 	yamldoc.Position
-	Between []yamldoc.Word `key:"between,short" doc:"The two ends, or all."`
+	Between []yamldoc.Word `key:"between,short" doc:"The two ends, all or failed."`
 	Random  int            `key:"random" min:"1" doc:"Draw this many links, by the seed."`
 }
 

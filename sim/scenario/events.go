@@ -8,27 +8,72 @@ import (
 	"github.com/namefold/namefold/internal/yamldoc"
 )
 
+// failures follows which links and nodes are down, as events are resolved in order of time.
+type failures struct{ links, nodes []bool }
+
+func (f failures) note(e *Event) {
+	for _, i := range e.Links {
+		f.links[i] = e.Action == LinkDown
+	}
+	if e.Action == NodeDown || e.Action == NodeUp {
+		for _, i := range e.Nodes {
+			f.nodes[i] = e.Action == NodeDown
+		}
+	}
+}
+
 func (r *resolver) events() error {
 	r.findLinks = r.linkFinder()
-	for _, keys := range r.doc.Events {
-		event, err := r.event(keys)
-		if err == nil {
-			err = r.countChosen(keys.Position, len(event.Links))
-		}
-		if err != nil {
+	listed := r.doc.Events
+	// Streams are numbered in the order of the file, so that moving an event in time keeps its draw.
+	drawsBefore := make([]uint64, len(listed)+1)
+	drawsBefore[0] = r.draws
+	for i, keys := range listed {
+		drawsBefore[i+1] = drawsBefore[i] + uint64(given(keys.isRandom()))
+	}
+	byTime := upTo(len(listed))
+	slices.SortStableFunc(byTime, func(a, b int) int { return cmp.Compare(listed[a].At, listed[b].At) })
+	down := failures{make([]bool, len(r.links)), r.marks(nil)}
+	for _, i := range byTime {
+		r.draws = drawsBefore[i]
+		if err := r.addEvent(listed[i], down); err != nil {
 			return err
 		}
-		if event.At > r.Duration {
-			r.warnf(keys.Position, "the event at %v comes after duration (%v), when consumers have stopped", event.At, r.Duration)
-		}
-		r.Events = append(r.Events, event)
 	}
-	slices.SortStableFunc(r.Events, func(a, b Event) int { return cmp.Compare(a.At, b.At) })
+	r.draws = drawsBefore[len(listed)]
 	r.warnOfUnusedReturns()
 	return nil
 }
 
-func (r *resolver) event(k eventKeys) (e Event, err error) {
+func (k eventKeys) isRandom() bool {
+	nodes, links := cmp.Or(k.NodeDown, k.NodeUp), cmp.Or(k.LinkDown, k.LinkUp)
+	if routes := cmp.Or(k.Announce, k.Withdraw); routes != nil {
+		nodes = routes.Node
+	}
+	return nodes != nil && nodes.Random > 0 || links != nil && links.Random > 0
+}
+
+func (r *resolver) addEvent(keys eventKeys, down failures) error {
+	event, err := r.event(keys, down)
+	if err != nil {
+		return err
+	}
+	if event.At > r.Duration {
+		r.warnf(keys.Position, "the event at %v comes after duration (%v), when consumers have stopped", event.At, r.Duration)
+	}
+	switch event.Action {
+	case LinkDown, LinkUp, NodeDown, NodeUp:
+		if len(event.Links)+len(event.Nodes) == 0 {
+			r.warnf(keys.Position, "%s at %v finds nothing to change", event.Action, event.At)
+			return nil
+		}
+	}
+	down.note(&event)
+	r.Events = append(r.Events, event)
+	return r.countChosen(keys.Position, len(event.Links))
+}
+
+func (r *resolver) event(k eventKeys, down failures) (e Event, err error) {
 	e = Event{Position: Position(k.Position), At: k.At, RerouteAfter: k.RerouteAfter}
 	if given(k.LinkDown != nil, k.LinkUp != nil, k.NodeDown != nil, k.NodeUp != nil, k.Announce != nil, k.Withdraw != nil) != 1 {
 		return e, k.Errorf("an event needs exactly one of link_down, link_up, node_down, node_up, announce and withdraw")
@@ -36,16 +81,16 @@ func (r *resolver) event(k eventKeys) (e Event, err error) {
 	switch {
 	case k.LinkDown != nil:
 		e.Action = LinkDown
-		e.Links, err = r.chooseLinks(k.LinkDown)
+		e.Links, err = r.chooseLinks(k.LinkDown, down.links, false)
 	case k.LinkUp != nil:
 		e.Action = LinkUp
-		e.Links, err = r.chooseLinks(k.LinkUp)
+		e.Links, err = r.chooseLinks(k.LinkUp, down.links, true)
 	case k.NodeDown != nil:
 		e.Action = NodeDown
-		e.Nodes, err = r.choose(k.NodeDown)
+		e.Nodes, err = r.chooseNodes(k.NodeDown, down.nodes, false)
 	case k.NodeUp != nil:
 		e.Action = NodeUp
-		e.Nodes, err = r.choose(k.NodeUp)
+		e.Nodes, err = r.chooseNodes(k.NodeUp, down.nodes, true)
 	case k.RerouteAfter != nil:
 		err = k.Errorf("announce and withdraw take effect at once; leave out reroute_after")
 	case k.Announce != nil:
@@ -58,14 +103,55 @@ func (r *resolver) event(k eventKeys) (e Event, err error) {
 	return e, err
 }
 
-func (r *resolver) chooseLinks(c *linkChoice) ([]int, error) {
+// chooseNodes is choose for nodes that fail or return. It knows the word failed, unless a node has that name.
+func (r *resolver) chooseNodes(s *selector, down []bool, returning bool) ([]int, error) {
+	rule := *s
+	rule.Random = 0
+	_, isName := r.index.Find("failed")
+	onlyFailed := returning && !isName && len(s.Among) == 1 && s.Among[0].Text == "failed"
+	if onlyFailed || s.Among == nil && s.Random > 0 {
+		rule.Among, rule.Except = nil, append([]yamldoc.Word{}, s.Except...) // every node, but for the exceptions
+	}
+	nodes, err := r.choose(&rule)
+	switch {
+	case err != nil:
+		return nil, err
+	case s.Random > len(nodes):
+		return nil, s.Errorf("cannot draw %d nodes from %d", s.Random, len(nodes))
+	case s.Random > 0:
+		r.chosen -= len(nodes) - s.Random // only those that are drawn count against the limit
+		return r.drawChanging(s.Position, nodes, s.Random, down, returning), nil
+	case onlyFailed:
+		return slices.DeleteFunc(nodes, func(i int) bool { return !down[i] }), nil
+	}
+	return nodes, nil
+}
+
+// drawChanging draws among the candidates that an event would change: those that are down for a return,
+// and those that are up for a failure.
+func (r *resolver) drawChanging(at yamldoc.Position, candidates []int, count int, down []bool, returning bool) []int {
+	r.shuffle(candidates)
+	candidates = slices.DeleteFunc(candidates, func(i int) bool { return down[i] != returning })
+	if len(candidates) < count && len(candidates) > 0 {
+		r.warnf(at, "only %d of the %d to be drawn are left to change at that time", len(candidates), count)
+	}
+	return slices.Sorted(slices.Values(candidates[:min(count, len(candidates))]))
+}
+
+func (r *resolver) chooseLinks(c *linkChoice, down []bool, returning bool) ([]int, error) {
+	var word string
+	if c.Random == 0 && len(c.Between) == 1 {
+		word = c.Between[0].Text
+	}
 	switch {
 	case c.Between == nil && c.Random > 0:
-		return r.drawLinks(c)
-	case c.Random == 0 && len(c.Between) == 1 && c.Between[0].Text == "all":
+		return r.drawLinks(c, down, returning)
+	case word == "all":
 		return upTo(len(r.links)), nil
+	case word == "failed" && returning:
+		return slices.DeleteFunc(upTo(len(r.links)), func(i int) bool { return !down[i] }), nil
 	case c.Random > 0 || len(c.Between) != 2:
-		return nil, c.Errorf("give a link's two ends as [a, b], or all, or {random: n}")
+		return nil, c.Errorf("give a link's two ends as [a, b], or all, or {random: n}; link_up also takes failed")
 	}
 	var nodes [2]int32
 	for i, word := range c.Between {
@@ -84,14 +170,14 @@ func (r *resolver) chooseLinks(c *linkChoice) ([]int, error) {
 }
 
 // drawLinks draws pairs of neighbours: parallel links fail together, as they do when named.
-func (r *resolver) drawLinks(c *linkChoice) ([]int, error) {
+func (r *resolver) drawLinks(c *linkChoice, down []bool, returning bool) ([]int, error) {
 	parallel := func(i int) []int { return r.findLinks(r.links[i]) }
 	firsts := slices.DeleteFunc(upTo(len(r.links)), func(i int) bool { return parallel(i)[0] != i })
 	if c.Random > len(firsts) {
 		return nil, c.Errorf("cannot draw %d links from %d", c.Random, len(firsts))
 	}
 	var links []int
-	for _, i := range r.draw(firsts, c.Random) {
+	for _, i := range r.drawChanging(c.Position, firsts, c.Random, down, returning) {
 		links = append(links, parallel(i)...)
 	}
 	return links, nil

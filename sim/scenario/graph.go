@@ -12,6 +12,9 @@ func (s *Scenario) Graph() *topology.Graph {
 	}
 	for i, l := range s.Links {
 		g.Links[i] = topology.Link{From: l.From, To: l.To, Delay: &l.Delay, Bandwidth: &l.Bandwidth, Queue: &l.Queue, Loss: &l.Loss, Cost: &l.Cost}
+		if l.ByteLoss > 0 {
+			g.Links[i].ByteLoss = &l.ByteLoss
+		}
 	}
 	return g
 }

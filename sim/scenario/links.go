@@ -12,7 +12,11 @@ func (s linkSettings) apply(l *Link) {
 	assign(&l.Delay, s.Delay)
 	assign(&l.Bandwidth, s.Bandwidth)
 	assign(&l.Queue, s.Queue)
+	if s.Loss != nil || s.ByteLoss != nil {
+		l.Loss, l.ByteLoss = 0, 0 // a link has one error model, which either key replaces
+	}
 	assign(&l.Loss, s.Loss)
+	assign(&l.ByteLoss, s.ByteLoss)
 	assign(&l.Cost, s.Cost)
 	assign(&l.CompressNames, s.CompressNames)
 	assign(&l.Compact, s.Compact)
@@ -28,7 +32,7 @@ func (r *resolver) buildLinks(base []topology.Link) {
 		r.Links[i] = link
 	}
 	for i, l := range base {
-		linkSettings{Delay: l.Delay, Bandwidth: l.Bandwidth, Queue: l.Queue, Loss: l.Loss, Cost: l.Cost}.apply(&r.Links[i])
+		linkSettings{Delay: l.Delay, Bandwidth: l.Bandwidth, Queue: l.Queue, Loss: l.Loss, ByteLoss: l.ByteLoss, Cost: l.Cost}.apply(&r.Links[i])
 	}
 }
 

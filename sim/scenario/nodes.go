@@ -14,6 +14,9 @@ func (s nodeSettings) apply(n *Node) {
 	assignWord(&n.Strategy, s.Strategy)
 	assign(&n.PITLimit, s.PITLimit)
 	assign(&n.FIBMemory, s.FIBMemory)
+	if s.PITSharing != "" {
+		n.FairPIT = s.PITSharing == "fair"
+	}
 }
 
 // buildNodes makes every node with the defaults.

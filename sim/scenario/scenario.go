@@ -50,6 +50,7 @@ type Node struct {
 	Strategy    Word             // for names that Strategies does not cover
 	Strategies  []PrefixStrategy // later ones win
 	PITLimit    int              // entries; 0 is the forwarder's default
+	FairPIT     bool             // faces share the PIT as they do in the daemon
 	FIBMemory   int              // bytes; 0 is no limit
 }
 
@@ -65,7 +66,8 @@ type Link struct {
 	Delay     time.Duration
 	Bandwidth float64 // bits per second
 	Queue     int     // packets that may wait while one is being sent
-	Loss      float64
+	Loss      float64 // the chance for each packet
+	ByteLoss  float64 // the chance for each byte of an error, which loses its packet
 	Cost      uint32
 	// CompressNames and Compact turn on the two kinds of link compression.
 	CompressNames, Compact bool
@@ -73,7 +75,7 @@ type Link struct {
 
 // Routing says which next hops routers get.
 type Routing struct {
-	Paths  Paths  `key:"paths" enum:"best|equal|all" doc:"Next hops for each destination: the best one (default), all of the least cost, or every neighbour with a path that does not come back."`
+	Paths  Paths  `key:"paths" enum:"best|equal|all|origins" doc:"Next hops for each destination: the best one (default), all of the least cost, every neighbour with a path that does not come back, or the best one towards each origin."`
 	Metric Metric `key:"metric" enum:"cost|delay" doc:"What shortest means: the sum of link costs (default) or of delays."`
 }
 
@@ -82,9 +84,10 @@ type Paths string
 
 // The values of Paths.
 const (
-	BestPath   Paths = "best"
-	EqualPaths Paths = "equal"
-	AllPaths   Paths = "all"
+	BestPath    Paths = "best"
+	EqualPaths  Paths = "equal"
+	AllPaths    Paths = "all"
+	OriginPaths Paths = "origins"
 )
 
 // Metric is the length of a link to routing.

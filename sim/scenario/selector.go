@@ -111,10 +111,15 @@ func (r *resolver) unknownNode(word yamldoc.Word, rules ...string) error {
 // draw picks count of the candidates. Drawing more with the same seed keeps the earlier picks,
 // so that a sweep over the count compares like with like.
 func (r *resolver) draw(candidates []int, count int) []int {
+	r.shuffle(candidates)
+	return slices.Sorted(slices.Values(candidates[:count]))
+}
+
+// shuffle uses a stream of its own each time.
+func (r *resolver) shuffle(candidates []int) {
 	r.draws++
 	random := rand.New(rand.NewPCG(r.Seed, r.draws))
 	random.Shuffle(len(candidates), func(i, j int) { candidates[i], candidates[j] = candidates[j], candidates[i] })
-	return slices.Sorted(slices.Values(candidates[:count]))
 }
 
 func upTo(n int) []int {

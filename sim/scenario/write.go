@@ -96,6 +96,9 @@ func nodeYAML(n Node) flowMap {
 	if n.Place != nil {
 		m = m.number("x", n.Place.X).number("y", n.Place.Y)
 	}
+	if n.FairPIT {
+		m = m.raw("pit_sharing", "fair")
+	}
 	return m.optional("pit_limit", n.PITLimit).optional("fib_memory", n.FIBMemory)
 }
 
@@ -103,6 +106,9 @@ func (s *Scenario) linkYAML(l Link) flowMap {
 	m := flowMap{}.text("from", s.Nodes[l.From].Name).text("to", s.Nodes[l.To].Name).
 		raw("delay", units.FormatDuration(l.Delay)).raw("bandwidth", units.FormatBitRate(l.Bandwidth)).
 		count("queue", l.Queue).number("loss", l.Loss).number("cost", float64(l.Cost))
+	if l.ByteLoss > 0 {
+		m = m.number("byte_loss", l.ByteLoss)
+	}
 	if l.CompressNames {
 		m = m.raw("compress_names", "true")
 	}

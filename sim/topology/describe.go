@@ -22,6 +22,7 @@ type Summary struct {
 	Bandwidth Spread `json:"bandwidth_bps"`
 	Queue     Spread `json:"queue"`
 	Loss      Spread `json:"loss"`
+	ByteLoss  Spread `json:"byte_loss"`
 	Cost      Spread `json:"cost"`
 }
 
@@ -60,6 +61,7 @@ func (g *Graph) Describe() Summary {
 		spreadOver(&s.Bandwidth, l.Bandwidth, 1)
 		spreadOver(&s.Queue, l.Queue, 1)
 		spreadOver(&s.Loss, l.Loss, 1)
+		spreadOver(&s.ByteLoss, l.ByteLoss, 1)
 		spreadOver(&s.Cost, l.Cost, 1)
 	}
 	s.ParallelLinks = len(g.Links) - len(linked)

@@ -28,6 +28,7 @@ type Link struct {
 	Queue     *int     // packets
 	Loss      *float64 // from 0 to 1
 	Cost      *uint32
+	ByteLoss  *float64 // the chance for each byte of an error, which loses its packet
 }
 
 // Neighbours lists the far end of each of every node's links.

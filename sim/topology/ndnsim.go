@@ -9,7 +9,7 @@ import (
 	"github.com/namefold/namefold/internal/units"
 )
 
-// typicalPacket is the size that turns ns-3's settings in bytes into packets: a Data with 1,024 bytes of content.
+// typicalPacket is the size that turns ns-3's queue sizes in bytes into packets: a Data with 1,024 bytes of content.
 const typicalPacket = 1100
 
 // ndnSIMSection returns "router" or "link" if the line starts that section.
@@ -189,14 +189,14 @@ func (r *ndnSIMReader) errorModel(link *Link, text string) error {
 	if attributes["RanVar"] != "" {
 		r.warn("an error model's RanVar is ignored: losses are uniform and independent")
 	}
-	unit := cmp.Or(attributes["ErrorUnit"], "ERROR_UNIT_BYTE")
-	perPacket, known := map[string]float64{"ERROR_UNIT_PACKET": 1, "ERROR_UNIT_BYTE": typicalPacket, "ERROR_UNIT_BIT": 8 * typicalPacket}[unit]
-	if !known {
+	switch unit := cmp.Or(attributes["ErrorUnit"], "ERROR_UNIT_BYTE"); unit {
+	case "ERROR_UNIT_PACKET":
+	case "ERROR_UNIT_BYTE":
+		link.Loss, link.ByteLoss = nil, link.Loss
+	case "ERROR_UNIT_BIT":
+		link.Loss, link.ByteLoss = nil, new(1-math.Pow(1-*link.Loss, 8))
+	default:
 		return r.errorf("unknown ErrorUnit %.40q; expected ERROR_UNIT_PACKET, ERROR_UNIT_BYTE or ERROR_UNIT_BIT", unit)
-	}
-	if perPacket > 1 {
-		r.warn(fmt.Sprintf("an error rate per byte or bit becomes the loss of a %d-byte packet, for Interests too", typicalPacket))
-		*link.Loss = 1 - math.Pow(1-*link.Loss, perPacket)
 	}
 	return nil
 }

@@ -59,8 +59,8 @@ c c
 `, []string{
 		"a, to: b, delay: 10ms, bandwidth: 1Mbps, queue: 20, loss: 0.25, cost: 2", "b, to: c, delay: 10ms, bandwidth: 2Mbps, queue: 20, cost: 3",
 		"a, to: c, delay: 1ms, bandwidth: 8Mbps, cost: 1", "a, to: c, delay: 2ms, bandwidth: 3Mbps, queue: 7, cost: 1",
-		"a, to: c, delay: 2ms, bandwidth: 3Mbps, queue: 5, loss: 1, cost: 1",
-	}, []string{"read once", "repeats that of the link before, as in ndnSIM (2 times)", "ns3::RedQueue", "ns3::ListErrorModel", "queue in bytes", "per byte", "to itself"}},
+		"a, to: c, delay: 2ms, bandwidth: 3Mbps, queue: 5, byte_loss: 1, cost: 1",
+	}, []string{"read once", "repeats that of the link before, as in ndnSIM (2 times)", "ns3::RedQueue", "ns3::ListErrorModel", "queue in bytes", "to itself"}},
 
 	// From the equator to the pole is π/2 × 6,371 = 10,007.5 km.
 	{"a.graphml", graphMLHead + `<graph edgedefault="undirected">

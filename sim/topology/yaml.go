@@ -28,9 +28,9 @@ func (g *Graph) YAML() ([]byte, error) {
 		if len(out) > yamldoc.MaxBytes {
 			break
 		}
-		out = fmt.Appendf(out, "    - {from: %s, to: %s%s%s%s%s%s}\n", yamldoc.Quote(g.Nodes[l.From].Name), yamldoc.Quote(g.Nodes[l.To].Name),
+		out = fmt.Appendf(out, "    - {from: %s, to: %s%s%s%s%s%s%s}\n", yamldoc.Quote(g.Nodes[l.From].Name), yamldoc.Quote(g.Nodes[l.To].Name),
 			optionalKey("delay", l.Delay, units.FormatDuration), optionalKey("bandwidth", l.Bandwidth, units.FormatBitRate),
-			optionalKey("queue", l.Queue, strconv.Itoa), optionalKey("loss", l.Loss, number),
+			optionalKey("queue", l.Queue, strconv.Itoa), optionalKey("loss", l.Loss, number), optionalKey("byte_loss", l.ByteLoss, number),
 			optionalKey("cost", l.Cost, func(cost uint32) string { return number(float64(cost)) }))
 	}
 	if err := yamldoc.CheckSize(out); err != nil {
@@ -61,6 +61,7 @@ type yamlFile struct {
 			Bandwidth *float64       `key:"bandwidth" unit:"bitrate"`
 			Queue     *int           `key:"queue" max:"1e7"`
 			Loss      *float64       `key:"loss" unit:"fraction"`
+			ByteLoss  *float64       `key:"byte_loss" unit:"fraction"`
 			Cost      *uint32        `key:"cost"`
 		} `key:"links"`
 	} `key:"topology,required"`
@@ -94,6 +95,7 @@ func (b *builder) readYAML(text []byte) error {
 			return err
 		}
 		link.Delay, link.Bandwidth, link.Queue, link.Loss, link.Cost = l.Delay, l.Bandwidth, l.Queue, l.Loss, l.Cost
+		link.ByteLoss = l.ByteLoss
 		if err := b.addLink(link, nil); err != nil {
 			return err
 		}

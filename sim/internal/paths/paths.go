@@ -60,6 +60,32 @@ func (g *Graph) Towards(origins []int) *Tree {
 	return t
 }
 
+// TowardsEach returns a function that appends, for each origin, the first hop of one shortest path from node.
+// A face that leads to several origins comes once, with the least length.
+func (g *Graph) TowardsEach(origins []int) func(hops []Hop, node int) []Hop {
+	found := make([][]Hop, len(g.edges))
+	var best []Hop
+	for _, origin := range origins {
+		tree := g.Towards([]int{origin})
+		for node := range found {
+			best = tree.Best(best[:0], node)
+			for _, hop := range best {
+				found[node] = withHop(found[node], hop)
+			}
+		}
+	}
+	return func(hops []Hop, node int) []Hop { return append(hops, found[node]...) }
+}
+
+func withHop(hops []Hop, hop Hop) []Hop {
+	i := slices.IndexFunc(hops, func(h Hop) bool { return h.Face == hop.Face })
+	if i < 0 {
+		return append(hops, hop)
+	}
+	hops[i].Length = min(hops[i].Length, hop.Length)
+	return hops
+}
+
 // routed reports whether node needs and has a path: it is no origin, and is not cut off.
 func (t *Tree) routed(node int) bool { return t.distance[node] > 0 && !math.IsInf(t.distance[node], 1) }
 
@@ -92,8 +118,9 @@ func (t *Tree) Equal(hops []Hop, node int) []Hop {
 }
 
 // All appends every hop from which a path leads to an origin without coming back through node.
+// From an origin, those are the hops towards the others.
 func (t *Tree) All(hops []Hop, node int) []Hop {
-	if !t.routed(node) {
+	if math.IsInf(t.distance[node], 1) {
 		return hops
 	}
 	distance := t.avoiding(node)
