@@ -29,7 +29,8 @@ func (answers answerer[Object]) each(ctx context.Context, a *process, path strin
 			}
 			return list.add(object)
 		}
-		if line, err = answers.appendLine(line[:0], record.Name); err != nil {
+		line, err = answers.appendLine(line[:0], record.Name)
+		if err != nil {
 			return err
 		}
 		line = append(line, '\n')

@@ -124,7 +124,8 @@ func (a *process) codecTrain(job codecJob) error {
 	}
 	var d *namecodec.Dictionary
 	size, err := a.writeOutput(job.output, func(out io.Writer) error {
-		if d, err = linepack.Train(text, job.training); err != nil {
+		d, err = linepack.Train(text, job.training)
+		if err != nil {
 			return err
 		}
 		data, err := d.MarshalBinary()

@@ -58,7 +58,8 @@ func newCodecSubcommand(a *process, run func(codecJob) error, takes codecFlags, 
 		}
 		job.output = dashForStdout(job.output)
 		if job.dictionaryPath != "" {
-			if job.dictionary, err = a.readDictionary(job.dictionaryPath); err != nil {
+			job.dictionary, err = a.readDictionary(job.dictionaryPath)
+			if err != nil {
 				return err
 			}
 		}

@@ -78,8 +78,11 @@ func (a *process) compare(ctx context.Context, path string, f compareFlags) (err
 	if f.synthetic > 0 {
 		a.bar.Update("making names", 0, 0)
 		entries = synthetic.Names(f.synthetic, f.Seed)
-	} else if entries, err = namelist.ReadNames(ctx, path, *f.list); err != nil {
-		return err
+	} else {
+		entries, err = namelist.ReadNames(ctx, path, *f.list)
+		if err != nil {
+			return err
+		}
 	}
 	if f.out != "" { // before the long work, so that a bad path fails at once
 		if err := os.MkdirAll(f.out, 0o777); err != nil {

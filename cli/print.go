@@ -61,7 +61,8 @@ func (l *jsonList[Item]) add(item Item) error {
 	if err != nil {
 		return err
 	}
-	if l.count++; l.count == 1 {
+	l.count++
+	if l.count == 1 {
 		l.printf("{%q: [", l.key)
 	} else {
 		l.printf(",")

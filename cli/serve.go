@@ -84,7 +84,8 @@ func (f *serveFlags) config(ctx context.Context, a *process) (daemon.Config, err
 	}
 	if f.configFile != "" {
 		var err error
-		if config, err = daemon.LoadConfig(ctx, f.configFile, config.Log.NewLogger(a.stderr)); err != nil {
+		config, err = daemon.LoadConfig(ctx, f.configFile, config.Log.NewLogger(a.stderr))
+		if err != nil {
 			return config, err
 		}
 	}

@@ -46,7 +46,8 @@ func (f *outFlags) check(cmd *cobra.Command) error {
 	}
 	if flags.Changed("interval") {
 		var err error
-		if f.Interval, err = units.ParseDuration(f.interval); err != nil {
+		f.Interval, err = units.ParseDuration(f.interval)
+		if err != nil {
 			return usageErrorf("--interval: %w", err)
 		} else if f.Interval <= 0 {
 			return usageErrorf("--interval must be above 0")

@@ -28,7 +28,8 @@ NDN_CLIENT_TRANSPORT, and without that NFD's socket and then tcp://127.0.0.1:636
   namefold status --limit 0 --json`,
 		Args: arguments("[URI]"),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			if options.Prefix, err = ndn.ParseURI(prefix); err != nil {
+			options.Prefix, err = ndn.ParseURI(prefix)
+			if err != nil {
 				return usageErrorf("--prefix: %w", err)
 			}
 			if options.Limit < 0 {

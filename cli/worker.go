@@ -39,7 +39,8 @@ versions of namefold. Ctrl-C hands its runs back to the queue.`,
 				return dispatch.ServeRuns(a.stdin, os.Stdout, sim.Options{})
 			}
 			readAccessEnvironment(cmd)
-			if access.URL = cmp.Or(access.URL, os.Getenv("NATS_URL")); access.URL == "" {
+			access.URL = cmp.Or(access.URL, os.Getenv("NATS_URL"))
+			if access.URL == "" {
 				return usageErrorf("--nats URL is missing")
 			}
 			if worker.Parallel < 0 || worker.Idle < 0 {

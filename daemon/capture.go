@@ -84,7 +84,8 @@ func (d *Daemon) startCapture() error {
 	file := os.Stdout
 	if path := d.config.Capture; path != "-" {
 		var err error
-		if file, err = os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600); err != nil {
+		file, err = os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
+		if err != nil {
 			return fmt.Errorf("cannot capture: %w", err)
 		}
 	}
@@ -93,7 +94,8 @@ func (d *Daemon) startCapture() error {
 		full, err := d.writeCapture(file)
 		var missed uint64
 		d.Do(func(*State) { d.recorder.room, d.recorder.backlog, missed = -1, bytes.Buffer{}, d.recorder.missed })
-		if err = cmp.Or(err, file.Close()); err != nil {
+		err = cmp.Or(err, file.Close())
+		if err != nil {
 			d.log.Error("the capture has stopped; forwarding goes on", "error", err)
 		} else if full {
 			d.log.Warn("the capture has reached limits.capture_bytes; forwarding goes on")

@@ -26,7 +26,8 @@ func (c *Config) linkDictionary(ctx context.Context, logger *slog.Logger) (d *na
 		d = linkcompress.BuiltinDictionary()
 	default:
 		list := namelist.Options{Options: textOptions(logger), Column: c.Column, SkipInvalid: c.SkipInvalid}
-		if d, err = readDictionary(ctx, faces.Dictionary, list); err != nil {
+		d, err = readDictionary(ctx, faces.Dictionary, list)
+		if err != nil {
 			return nil, fmt.Errorf("dictionary: %w", err)
 		}
 	}

@@ -80,14 +80,17 @@ func New(ctx context.Context, config Config, options Options) (*Daemon, error) {
 		routes: Routes{Static: emptyFIB(), Dynamic: emptyFIB()},
 	}
 	var err error
-	if d.forwarder, err = config.newForwarder(&d.routes, rand.Uint64()); err != nil {
+	d.forwarder, err = config.newForwarder(&d.routes, rand.Uint64())
+	if err != nil {
 		return nil, err
 	}
 	faceOptions := config.faceOptions()
-	if faceOptions.Dictionary, err = config.linkDictionary(ctx, d.log); err != nil {
+	faceOptions.Dictionary, err = config.linkDictionary(ctx, d.log)
+	if err != nil {
 		return nil, err
 	}
-	if d.plan, err = d.planRoutes(ctx, config.Routing); err != nil {
+	d.plan, err = d.planRoutes(ctx, config.Routing)
+	if err != nil {
 		return nil, err
 	}
 	if config.RoutesFile != "" || config.Faces.Dictionary != "" {

@@ -39,7 +39,8 @@ func (d *Daemon) serveHTTP() error {
 		}
 		if service.address != bound && (service.address != asked || strings.HasSuffix(asked, ":0")) {
 			var err error
-			if mux, bound, err = d.listenHTTP(service.address); err != nil {
+			mux, bound, err = d.listenHTTP(service.address)
+			if err != nil {
 				return fmt.Errorf("%s: %w", service.name, err)
 			}
 			asked = service.address

@@ -109,7 +109,8 @@ func (p *routePlan) adopt(ctx context.Context, file fib.Snapshot, via string, ma
 			peer, known := peers[label]
 			if !known {
 				var err error
-				if peer, err = p.peer(ctx, label); err != nil {
+				peer, err = p.peer(ctx, label)
+				if err != nil {
 					return fmt.Errorf("route %s: %w", example, err)
 				}
 				peers[label] = peer

@@ -24,7 +24,8 @@ func buildStore(ctx context.Context, entries *Entries, opts Options, h hasher) (
 	var dictionary *namecodec.Dictionary
 	if opts.Kind != Plain {
 		var err error
-		if dictionary, err = dictionaryFor(entries, opts); err != nil {
+		dictionary, err = dictionaryFor(entries, opts)
+		if err != nil {
 			return nil, fmt.Errorf("training the dictionary: %w", err)
 		}
 	}

@@ -87,7 +87,8 @@ func (t *Trie) appendSnapshot(file []byte) ([]byte, error) {
 	var dictionary []byte
 	if s.labels.dictionary != nil {
 		var err error
-		if dictionary, err = s.labels.dictionary.MarshalBinary(); err != nil {
+		dictionary, err = s.labels.dictionary.MarshalBinary()
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -36,7 +36,8 @@ func ReadSnapshot(r io.Reader, opts Options) (Snapshot, error) {
 	}
 	var table Table = trie
 	if opts.Kind == Hash || opts.Kind == Plain && trie.Dictionary() != nil {
-		if table, err = convert(trie, opts); err != nil {
+		table, err = convert(trie, opts)
+		if err != nil {
 			return Snapshot{}, err
 		}
 	}

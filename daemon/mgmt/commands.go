@@ -81,7 +81,8 @@ func (cmd command) read(r *request) (call, protocol.Response) {
 	}
 	component, _ := r.rest.Cut()
 	var err error
-	if c.Fields, err = protocol.ParseParameters(component.Value()); err != nil {
+	c.Fields, err = protocol.ParseParameters(component.Value())
+	if err != nil {
 		return c, failure(codeMalformed, "malformed ControlParameters: %v", err)
 	}
 	for _, typ := range cmd.required {

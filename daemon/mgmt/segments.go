@@ -115,7 +115,8 @@ func (p *publisher) capture(r *request) {
 		var component ndn.Component
 		var err error
 		component, rest = rest.Cut()
-		if filter, err = protocol.ParseFaceQuery(component.Value()); err != nil {
+		filter, err = protocol.ParseFaceQuery(component.Value())
+		if err != nil {
 			p.reject(r, failure(codeMalformed, "malformed FaceQueryFilter: %v", err))
 			return
 		}

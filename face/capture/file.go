@@ -74,7 +74,8 @@ func openRecords(raw *textfile.Raw) (recordFile, error) {
 	if magic[0] == 0xa1 {
 		file.linkType = binary.BigEndian.Uint16(header[22:])
 	}
-	if file.reader, err = pcapgo.NewReader(in); err != nil {
+	file.reader, err = pcapgo.NewReader(in)
+	if err != nil {
 		return nil, fmt.Errorf("%s: the pcap header is not of version 2.4: %w", raw.Name(), err)
 	}
 	file.reader.SetSnaplen(maxRecordBytes) // writers get theirs wrong, and pcapgo allocates it

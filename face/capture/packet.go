@@ -192,7 +192,8 @@ func (m *Message) parseOldFrame(frame []byte) error {
 
 // cutElement splits off the TLV element at the start of bytes.
 func cutElement(bytes []byte) (element, rest []byte, err error) {
-	if _, _, rest, err = ndn.ReadTLV(bytes); err != nil {
+	_, _, rest, err = ndn.ReadTLV(bytes)
+	if err != nil {
 		return nil, nil, err
 	}
 	return bytes[:len(bytes)-len(rest)], rest, nil

@@ -54,7 +54,8 @@ func Capture(ctx context.Context, path string, reading capture.Options, patterns
 		return inspector.err
 	}
 	reading.Stream = func(flow capture.Flow) capture.Stream { return &responses{session: s, connection: flow} }
-	if s.summary.Capture, err = capture.Read(ctx, path, reading); err != nil {
+	s.summary.Capture, err = capture.Read(ctx, path, reading)
+	if err != nil {
 		return Summary{}, err
 	}
 	objects.finish()

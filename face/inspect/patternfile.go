@@ -45,7 +45,8 @@ func ReadPatterns(path string, options FileOptions) (*Patterns, []string, error)
 		}
 		pattern := []byte(line)
 		if options.Escapes {
-			if pattern, err = unescape(line); err != nil {
+			pattern, err = unescape(line)
+			if err != nil {
 				return nil, nil, file.Errorf("%w", err)
 			}
 		}

@@ -68,7 +68,8 @@ func (f listFile) addLines(ctx context.Context, lines *namelist.Distinct, number
 	var key ndn.Name
 	return namelist.Each(ctx, f.path, list, func(record namelist.Record) error {
 		host, segments := record.Wire[:record.HostLength], record.Wire[record.HostLength:]
-		if key = append(key[:0], host...); !f.ofDomains || len(segments) > 0 || len(host) == 0 {
+		key = append(key[:0], host...)
+		if !f.ofDomains || len(segments) > 0 || len(host) == 0 {
 			key = AppendKey(key[:0], host, segments)
 		}
 		if len(key) > fib.MaxPrefixBytes { // a name within the limit, but for endOfHost
@@ -99,14 +100,16 @@ func findLists(files []listFile, dir, category string, above []fs.FileInfo) ([]l
 		name, at := child.Name(), filepath.Join(dir, child.Name())
 		role := strings.TrimSuffix(strings.TrimSuffix(name, ".gz"), ".zst")
 		if info, err := os.Stat(at); err == nil && info.IsDir() && !strings.HasPrefix(name, ".") {
-			if files, err = findLists(files, at, path.Join(category, name), append(above, self)); err != nil {
+			files, err = findLists(files, at, path.Join(category, name), append(above, self))
+			if err != nil {
 				return nil, err
 			}
 		} else if category != "" && (role == "domains" || role == "urls") {
 			if category == "-" || strings.ContainsFunc(category, func(r rune) bool { return r == ',' || unicode.IsControl(r) }) {
 				return nil, fmt.Errorf("%q: a category cannot be called - or have a comma or a control character; rename the folder", dir)
 			}
-			if files = append(files, listFile{at, category, role == "domains"}); len(files) > maxLists {
+			files = append(files, listFile{at, category, role == "domains"})
+			if len(files) > maxLists {
 				return nil, fmt.Errorf("%s: over the limit of %d lists in a tree", at, maxLists)
 			}
 		}
@@ -144,7 +147,8 @@ func inherit(lines *fib.Entries, files []listFile) *Lists {
 			value = uint32(len(lists.Sets))
 			values[id], lists.Sets = value, append(lists.Sets, set)
 		}
-		if covers = append(covers, cover{key, set}); key.Equal(parent.key) {
+		covers = append(covers, cover{key, set})
+		if key.Equal(parent.key) {
 			lists.Entries.SetValue(lists.Entries.Len()-1, value)
 		} else {
 			lists.Entries.Add(key, value)

@@ -75,7 +75,8 @@ type Measurement struct {
 // Run compares tables of the given entries, which it compacts first. It fails
 // if any table answers a lookup differently from the first.
 func Run(ctx context.Context, entries *fib.Entries, opts Options) (*Result, error) {
-	if entries.Compact(); entries.Len() == 0 {
+	entries.Compact()
+	if entries.Len() == 0 {
 		return nil, errors.New("there are no prefixes to compare tables on")
 	}
 	opts.fillDefaults()

@@ -41,7 +41,8 @@ func (r *Result) check(ctx context.Context, tables []fib.Table, opts Options) er
 			}
 		}
 		for _, match := range want[:len(names)] {
-			if r.Lookups++; match.Found {
+			r.Lookups++
+			if match.Found {
 				r.Hits++
 			}
 		}

@@ -52,7 +52,8 @@ func lookupsWithin(entries *fib.Entries, count int, seed uint64, room int64) []n
 		if random.IntN(10) == 0 {
 			alter(name.At(1), random)
 		}
-		if room -= int64(len(name)); room < 0 {
+		room -= int64(len(name))
+		if room < 0 {
 			return names[:i]
 		}
 		if len(page)+len(name) > cap(page) {

@@ -43,7 +43,8 @@ func (w *Writer) cell(row []byte) *Writer {
 
 // Text adds a cell of anyone's text. Semicolons and tabs are quoted too, since some spreadsheets split there.
 func (w *Writer) Text(text string) *Writer {
-	if text = Inert(text); strings.ContainsAny(text, ",;\"\t\r\n") {
+	text = Inert(text)
+	if strings.ContainsAny(text, ",;\"\t\r\n") {
 		text = `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
 	}
 	return w.cell(append(w.row, text...))

@@ -43,7 +43,8 @@ func (c *configured) markShared(e *entry) {
 		c.shared--
 	}
 	_, found := c.table.Get(ndn.Name(e.prefix))
-	if e.shared = found && len(e.routes) > 0; e.shared {
+	e.shared = found && len(e.routes) > 0
+	if e.shared {
 		c.shared++
 	}
 }

@@ -178,7 +178,8 @@ func (r *RIB) link(route *registered) {
 
 func (r *RIB) unlink(route *registered) {
 	route.entry.routes = slices.DeleteFunc(route.entry.routes, func(other *registered) bool { return other == route })
-	if delete(r.byFace[route.Face], route); len(r.byFace[route.Face]) == 0 {
+	delete(r.byFace[route.Face], route)
+	if len(r.byFace[route.Face]) == 0 {
 		delete(r.byFace, route.Face)
 	}
 	if route.Expires != 0 {

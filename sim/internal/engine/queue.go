@@ -34,7 +34,8 @@ func (q *queue) push(at time.Duration, id ID) {
 func (q *queue) pop() (at time.Duration, id ID, ok bool) {
 	if q.next == len(q.buckets[0]) {
 		q.buckets[0], q.next = q.buckets[0][:0], 0
-		if q.used &^= 1; q.used == 0 {
+		q.used &^= 1
+		if q.used == 0 {
 			return 0, 0, false
 		}
 		i := bits.TrailingZeros64(q.used) & 63

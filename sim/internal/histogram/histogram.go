@@ -53,7 +53,8 @@ func (h *Histogram) Max() time.Duration { return h.max }
 func (h *Histogram) Quantile(q float64) time.Duration {
 	rank, seen := math.Ceil(q*float64(h.all.count)), uint64(0)
 	for value, count := range h.All() {
-		if seen += count; float64(seen) >= rank {
+		seen += count
+		if float64(seen) >= rank {
 			return value
 		}
 	}

@@ -23,10 +23,12 @@ type Index map[string]int
 
 // Find also finds a name whose accents are composed otherwise, which looks just the same.
 func (x Index) Find(name string) (node int, found bool) {
-	if node, found = x[name]; found {
+	node, found = x[name]
+	if found {
 		return node, true
 	}
-	if node, found = x[norm.NFC.String(name)]; found {
+	node, found = x[norm.NFC.String(name)]
+	if found {
 		return node, true
 	}
 	node, found = x[norm.NFD.String(name)]

@@ -90,7 +90,8 @@ func (c Coordinator) connect(ctx context.Context, state string) (conn *Connectio
 	if err != nil {
 		return nil, nil, err
 	}
-	if conn, err = server.Connect(ctx); err != nil {
+	conn, err = server.Connect(ctx)
+	if err != nil {
 		server.Close()
 		return nil, nil, err
 	}
@@ -128,7 +129,8 @@ func sweepID(state, version string) (string, error) {
 	seed, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		seed = []byte(rand.Text() + "\n")
-		if err = os.MkdirAll(state, 0o777); err == nil {
+		err = os.MkdirAll(state, 0o777)
+		if err == nil {
 			err = atomicfile.WriteBytes(path, seed)
 		}
 	}

@@ -81,7 +81,8 @@ func Serve(address, store string, access Access, log Log) (*Server, error) {
 		options.Port = server.RANDOM_PORT
 	}
 	s := &Server{token: access.token(), log: log}
-	if s.inner, err = server.NewServer(options); err != nil {
+	s.inner, err = server.NewServer(options)
+	if err != nil {
 		return nil, err
 	}
 	if err := s.start(); err != nil {

@@ -117,7 +117,8 @@ func (s *shift) next(ctx context.Context) (msg jetstream.Msg, lease time.Duratio
 	if err := ctx.Err(); err != nil {
 		return nil, 0, err
 	}
-	if s.consumer, err = s.js.Consumer(ctx, jobStream, versionToken(s.Version)); err == nil {
+	s.consumer, err = s.js.Consumer(ctx, jobStream, versionToken(s.Version))
+	if err == nil {
 		msg, err = pull(ctx, s.consumer)
 	}
 	if msg == nil {
@@ -162,7 +163,8 @@ func (s *shift) declineOthers(ctx context.Context) {
 func (s *shift) handle(ctx context.Context, msg jetstream.Msg, lease time.Duration) {
 	var m message
 	meta, err := msg.Metadata()
-	if err = errors.Join(err, json.Unmarshal(msg.Data(), &m), m.check()); err != nil {
+	err = errors.Join(err, json.Unmarshal(msg.Data(), &m), m.check())
+	if err != nil {
 		s.Log.printf("dropped a message on %q that is not a job: %.200q", msg.Subject(), err)
 		_ = msg.Term()
 		return

@@ -73,12 +73,14 @@ func walk(ctx context.Context, top string, visit func(file) error) error {
 		}
 		f := file{path: path, name: entry.Name(), alone: path == top}
 		if !f.alone {
-			if f.name, err = filepath.Rel(top, path); err != nil {
+			f.name, err = filepath.Rel(top, path)
+			if err != nil {
 				return err
 			}
 		}
 		f.name = filepath.ToSlash(f.name)
-		if f.FileInfo, err = entry.Info(); err != nil {
+		f.FileInfo, err = entry.Info()
+		if err != nil {
 			return err
 		}
 		return visit(f)
@@ -104,7 +106,8 @@ type tally struct {
 }
 
 func (t *tally) add(name string, size int64, to io.Writer, from io.Reader) error {
-	if t.files++; size > t.limit-t.Bytes || t.files > MaxFiles {
+	t.files++
+	if size > t.limit-t.Bytes || t.files > MaxFiles {
 		return fmt.Errorf("with %q it passes the limit of %d bytes or %d files", name, t.limit, MaxFiles)
 	}
 	t.Bytes += size
