@@ -2,10 +2,11 @@ package namecodec
 
 import "math"
 
-// stateBytes is the paper's price for one state of its automaton.
+// stateBytes is the URL matching paper's price for one state of its automaton.
 const stateBytes = 4
 
-// selectByGain is the paper's one-shot selection, from the counts of a parse in
+// selectByGain is the one-shot selection of "Scalable URL Matching with Small
+// Memory Footprint" (Bremler-Barr et al.), from the counts of a parse in
 // which all symbols cost the same. A candidate used f times, of l bytes and with
 // h bytes of information, gains f*(l-h). In order of gain, each is taken if that
 // pays for its code word and for the states that it adds to the automaton.

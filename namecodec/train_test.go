@@ -231,7 +231,8 @@ func TestSizeIsTheLiveHeap(t *testing.T) {
 	runtime.KeepAlive(file)
 }
 
-// The paper's own code reaches 0.443 on the whole list. Here its dictionary is shared by few names.
+// The URL matching paper's own code reaches 0.443 on the whole list.
+// Here its dictionary is shared by few names.
 func TestRatioOnRealNames(t *testing.T) {
 	lines := realLines(t, 40)
 	if ratio := float64(storedBytes(mustTrain(t, lines, Options{}), lines)) / float64(totalBytes(lines)); ratio > 0.443 {

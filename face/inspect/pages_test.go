@@ -138,7 +138,8 @@ func TestRealPages(t *testing.T) {
 }
 
 // BenchmarkPages serves the pages on 1,000 flows at once, in pieces of TCP's
-// usual size. Its long pages are of the paper's size. The ratios are to plain.
+// usual size. Its long pages are as long as those of Afek, Bremler-Barr and
+// Koral. The ratios are to plain.
 func BenchmarkPages(b *testing.B) {
 	pages := readSite(b, 1)
 	for _, c := range []struct {

@@ -135,7 +135,7 @@ func TestReferencesAreChosenByName(t *testing.T) {
 		"/cnn/US/news/old",     // difference 2, similarity 3
 		"/cnn/US",              // difference 2, similarity 2
 		"/cnn/US/news/abc",     // difference 0
-		"/cnn/US/def",          // difference 3, as in the paper's example
+		"/cnn/US/def",          // difference 3, as in Chan and Woo's example
 		"/cnn/US/news/a/b/c/d", // difference 5, though of similarity 3
 		"/bbc",                 // another site
 	}

@@ -12,8 +12,9 @@ import (
 	"github.com/namefold/namefold/internal/textfile"
 )
 
-// BenchmarkURLs reports sizes as fractions of the text, as the paper does, and
-// nanoseconds to add, find and restore a string. The baseline is a Go map.
+// BenchmarkURLs reports sizes as fractions of the text, as Koht-arsa and
+// Sanguanpong do, and nanoseconds to add, find and restore a string. The
+// baseline is a Go map.
 func BenchmarkURLs(b *testing.B) {
 	text, err := textfile.ReadAll(testenv.Shared(b, "names/urlblacklist.txt.gz"), 1<<30, textfile.Options{})
 	if err != nil {

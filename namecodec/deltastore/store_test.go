@@ -36,7 +36,7 @@ func TestPaperExample(t *testing.T) {
 		remainder         string
 	}{
 		{"http://www.sun.com/", 0, 0, "http://www.sun.com/"},
-		// The paper counts 11 shared bytes here, and overlooks the "s".
+		// Koht-arsa and Sanguanpong count 11 shared bytes here, and overlook the "s".
 		{"http://www.sgi.com/", 12, 0, "gi.com/"},
 		{"http://www.sun.com/news/", 19, 0, "news/"},
 		{"http://www.sun.com/news/archive/", 24, 2, "archive/"},
