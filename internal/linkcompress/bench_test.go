@@ -116,7 +116,7 @@ func BenchmarkWebPages(b *testing.B) {
 	})
 	b.Run("compact", func(b *testing.B) {
 		report(b, benchmarkLink(b, Options{Compact: true, Offer: true}, packets))
-		b.ReportMetric(0.67, "paper-of-gzip") // Chan and Woo
+		b.ReportMetric(0.67, "paper-of-gzip")
 	})
 }
 
@@ -149,7 +149,7 @@ func BenchmarkNames(b *testing.B) {
 			b.ReportMetric(sent/float64(plain), "of-plain")
 			if d != nil {
 				b.ReportMetric(float64(codedNameBytes(d, packets))/float64(nameBytes), "name-of-plain")
-				b.ReportMetric(0.42, "paper-name") // the URL matching paper's slides
+				b.ReportMetric(0.42, "paper-name")
 			}
 		})
 	}
