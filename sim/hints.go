@@ -17,6 +17,7 @@ func (s *simulation) hintf(kind, format string, args ...any) {
 // findHints looks through a finished result.
 func (s *simulation) findHints(r *Result) {
 	s.explainIdleCaches(r)
+	s.explainOneNextHop()
 	s.explainFailedRetries(r)
 	s.explainLockstep(r)
 }
@@ -72,11 +73,83 @@ func everythingIsStale(sc *scenario.Scenario) bool {
 	return !takesStale && !makesFresh && (sc.Routes == nil || sc.Routes.Freshness == 0)
 }
 
+// hadOneNextHop reports whether a router is known never to have had a choice of next hops.
+func (s *simulation) hadOneNextHop(node int) bool {
+	sc := s.scenario
+	changesRoutes := func(e scenario.Event) bool {
+		return e.RerouteAfter != nil || e.Action == scenario.Announce || e.Action == scenario.Withdraw
+	}
+	if sc.Routing.Paths != scenario.BestPath && slices.ContainsFunc(sc.Events, changesRoutes) {
+		return false // only the last routes are at hand
+	}
+	hops := &s.nodes[node].hops
+	for value := range uint32(hops.Len()) {
+		if len(hops.Get(value)) > 1 {
+			return false
+		}
+	}
+	return true
+}
+
+// multipathStrategy returns a strategy of the node that is of use only with several next hops, or "".
+func multipathStrategy(node *scenario.Node) string {
+	names := []string{node.Strategy.Text}
+	for _, choice := range node.Strategies {
+		names = append(names, choice.Strategy.Text)
+	}
+	for _, name := range names {
+		if slices.Contains([]string{"multicast", "random", "adaptive", "asf"}, name) {
+			return name
+		}
+	}
+	return ""
+}
+
+func (s *simulation) explainOneNextHop() {
+	var strategy string
+	for i := range s.scenario.Nodes {
+		name := multipathStrategy(&s.scenario.Nodes[i])
+		if name == "" {
+			continue
+		}
+		if !s.hadOneNextHop(i) {
+			return
+		}
+		strategy = name
+	}
+	if strategy == "" {
+		return
+	}
+	advice := "Set routing: {paths: all}, or {paths: origins} for a next hop towards each producer."
+	if s.scenario.Routing.Paths == scenario.AllPaths {
+		advice = "The topology gives them no second path."
+	}
+	s.hintf("one_next_hop", "The %s strategy had nothing to choose from, because its routers have one next hop for each prefix. %s", strategy, advice)
+}
+
+// hasSecondPath reports whether the network has a loop, or a prefix with producers on two nodes.
+func hasSecondPath(sc *scenario.Scenario) bool {
+	homes := map[string]int{}
+	for i := range sc.Producers {
+		p := &sc.Producers[i]
+		if home, known := homes[string(p.Prefix)]; known && home != p.Node {
+			return true
+		}
+		homes[string(p.Prefix)] = p.Node
+	}
+	return len(sc.Links) >= len(sc.Nodes)
+}
+
 func (s *simulation) explainFailedRetries(r *Result) {
 	sc := s.scenario
-	hasLoop := len(sc.Links) >= len(sc.Nodes)
-	if r.Traffic.Drops[dropLinkDown] == 0 || !hasLoop && len(sc.Producers) < 2 {
-		return // nothing failed, or there is no other path to fail over to
+	if r.Traffic.Drops[dropLinkDown] == 0 || !hasSecondPath(sc) {
+		return
+	}
+	var hadChoice, choseByCost bool
+	for i := range sc.Nodes {
+		if !s.hadOneNextHop(i) {
+			hadChoice, choseByCost = true, choseByCost || multipathStrategy(&sc.Nodes[i]) == ""
+		}
 	}
 	for i := range sc.Consumers {
 		c := &sc.Consumers[i]
@@ -84,10 +157,10 @@ func (s *simulation) explainFailedRetries(r *Result) {
 			continue
 		}
 		switch {
-		case sc.Routing.Paths == scenario.BestPath && hasLoop:
+		case !hadChoice && sc.Routing.Paths != scenario.AllPaths:
 			s.hintf("retries_cannot_fail_over", "Retries from %q could not fail over, because each router has one next hop. "+
 				"Set routing: {paths: all} and the consumer's timeout: rto, or give the failure a reroute_after.", r.Consumers[i].Node)
-		case sc.Routing.Paths != scenario.BestPath && c.FixedTimeout() >= c.Lifetime:
+		case choseByCost && c.FixedTimeout() >= c.Lifetime:
 			s.hintf("retries_cannot_fail_over", "Retries from %q could not fail over: each comes when the Interest before it has expired, "+
 				"so routers take it for a new one and use the same next hop. Give the consumer timeout: rto, or a time below its lifetime.", r.Consumers[i].Node)
 		}
@@ -101,7 +174,7 @@ func (s *simulation) explainLockstep(r *Result) {
 	if r.Traffic.Drops[dropQueueFull] == 0 {
 		return
 	}
-	best, worst := 0.0, 1.0
+	best, worst, worstAttempts := 0.0, 1.0, 0.0
 	for i := range s.scenario.Consumers {
 		c, got := &s.scenario.Consumers[i], &r.Consumers[i]
 		attempts := got.Requests + got.Retransmissions - got.Nacked
@@ -109,9 +182,13 @@ func (s *simulation) explainLockstep(r *Result) {
 			continue
 		}
 		answered := float64(got.Satisfied) / float64(attempts)
-		best, worst = max(best, answered), min(worst, answered)
+		best = max(best, answered)
+		if answered < worst {
+			worst, worstAttempts = answered, float64(attempts)
+		}
 	}
-	if best-worst < leastGap {
+	// With too few overflows to account for the gap, its cause is another, such as a failed link.
+	if best-worst < leastGap || float64(r.Traffic.Drops[dropQueueFull]) < (best-worst)*worstAttempts/2 {
 		return
 	}
 	s.warnf("consumers at constant rates may be in lockstep at a full queue, which favours some of them; give them arrivals: poisson")
