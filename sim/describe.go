@@ -7,22 +7,17 @@ import (
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/forwarder"
 	"github.com/namefold/namefold/ndn"
-)
-
-// The reasons that a producer leaves an Interest unanswered.
-const (
-	noSuchFile  = "no_such_file"
-	wrongOrigin = "wrong_origin"
+	"github.com/namefold/namefold/sim/internal/apps"
 )
 
 var dropMeanings = map[string]string{
-	dropQueueFull:   "the link's queue was full",
-	dropNotRestored: "the far end lacked what a compressed packet refers to, and asked for it again",
-	dropLinkLoss:    "random loss on the link",
-	dropLinkDown:    "the link, or a node at one end, had failed",
-	dropNodeDown:    "the consumer's own node had failed",
-	wrongOrigin:     "the name is under a longer prefix, which another origin serves",
-	noSuchFile:      "the producer has no such file or segment",
+	dropQueueFull:    "the link's queue was full",
+	dropNotRestored:  "the far end lacked what a compressed packet refers to, and asked for it again",
+	dropLinkLoss:     "random loss on the link",
+	dropLinkDown:     "the link, or a node at one end, had failed",
+	dropNodeDown:     "the consumer's own node had failed",
+	apps.WrongOrigin: "the name is under a longer prefix, which another origin serves",
+	apps.NoSuchFile:  "the producer has no such file or segment",
 
 	forwarder.DropMalformed.String():       "not a valid packet",
 	forwarder.DropHopLimit.String():        "the hop limit ran out",

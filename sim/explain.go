@@ -10,6 +10,7 @@ import (
 	"github.com/namefold/namefold/forwarder"
 	"github.com/namefold/namefold/internal/suggest"
 	"github.com/namefold/namefold/ndn"
+	"github.com/namefold/namefold/sim/internal/apps"
 	"github.com/namefold/namefold/sim/scenario"
 )
 
@@ -105,23 +106,30 @@ func (e *explainer) aim(sc *scenario.Scenario, probe Probe) error {
 	return nil
 }
 
-func (e *explainer) addProbe(s *simulation) {
-	if e != nil {
-		e.probe = s.addConsumer(&e.spec)
-		e.probe.names = e
-		s.Schedule(e.spec.Start, e.probe.tick)
+func (e *explainer) addProbe(s *simulation) (err error) {
+	if e == nil {
+		return nil
+	}
+	e.probe, err = s.addConsumer(apps.ConsumerConfig{Spec: &e.spec, OnlyName: &e.name})
+	if err == nil {
+		e.probe.start(e.probe.model)
+	}
+	return err
+}
+
+// began notices the start of the probe.
+func (e *explainer) began(c *consumer) {
+	if e != nil && c == e.probe {
+		e.active, e.Components = true, componentSizes(e.name, c.node.table)
 	}
 }
 
-// next is the probe's nameSource, and so marks its start.
-func (e *explainer) next(dst ndn.Name) (ndn.Name, bool) {
-	e.active, e.Components = true, componentSizes(e.name, e.probe.node.table)
-	return append(dst, e.name...), true
-}
-
-// displaces keeps other consumers from asking for the same name meanwhile, which would muddle the story.
-func (e *explainer) displaces(c *consumer, name ndn.Name) bool {
-	return e != nil && c != e.probe && c.sim.Now() >= e.spec.Start && name.Equal(e.name)
+// displaced keeps other consumers from asking for the same name meanwhile, which would muddle the story.
+func (e *explainer) displaced(s *simulation) func(ndn.Name) bool {
+	if e == nil {
+		return nil
+	}
+	return func(name ndn.Name) bool { return s.Now() >= e.spec.Start && name.Equal(e.name) }
 }
 
 func componentSizes(name ndn.Name, table fib.Table) []ComponentSize {

@@ -14,24 +14,16 @@ func (c *consumer) result() ConsumerResult {
 	if len(c.spec.Prefix) > 0 {
 		r.Prefix = c.spec.Prefix.String()
 	}
-	if f := c.fetch; f != nil {
-		active := max(max(c.activeUntil(), f.lastData)-c.spec.Start, 0).Seconds()
+	if f := c.model.Download(); f != nil {
+		active := max(max(c.model.ActiveUntil(), f.LastData)-c.spec.Start, 0).Seconds()
 		r.Fetch = &FetchResult{
-			Files: max(len(f.files), 1), Segments: f.total, Received: f.received, Damaged: f.damaged,
-			Complete: f.received == f.total && f.damaged == 0, Done: ratio(float64(f.received-f.damaged), float64(f.total)),
-			Bytes: f.bytes, Seconds: max(f.lastData-c.spec.Start, 0).Seconds(),
-			ActiveSeconds: active, Goodput: ratio(8*float64(f.bytes), active),
+			Files: f.Files, Segments: f.Segments, Received: f.Received, Damaged: f.Damaged,
+			Complete: f.Received == f.Segments && f.Damaged == 0, Done: ratio(float64(f.Received-f.Damaged), float64(f.Segments)),
+			Bytes: f.Bytes, Seconds: max(f.LastData-c.spec.Start, 0).Seconds(),
+			ActiveSeconds: active, Goodput: ratio(8*float64(f.Bytes), active),
 		}
 	}
 	return r
-}
-
-// activeUntil returns the consumer's stop, or the time before it at which it ran out of work or the run was interrupted.
-func (c *consumer) activeUntil() time.Duration {
-	if c.finished && c.exhausted {
-		return min(c.finishedAt, c.spec.Stop)
-	}
-	return min(c.sim.Now(), c.spec.Stop)
 }
 
 // goodput returns the bits a second that some consumers received, over the time that any of them was active.
@@ -43,7 +35,7 @@ func (s *simulation) goodput(consumers ...*consumer) float64 {
 	covered := s.scenario.Warmup // time up to here is in active already, or does not count
 	for _, c := range byStart {
 		bytes += c.stats.activeBytes
-		from, until := max(c.spec.Start, covered), c.activeUntil()
+		from, until := max(c.spec.Start, covered), c.model.ActiveUntil()
 		if until > from {
 			active += until - from
 			covered = until

@@ -6,13 +6,14 @@ import (
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/fib/compare"
 	"github.com/namefold/namefold/ndn"
+	"github.com/namefold/namefold/sim/internal/slab"
 )
 
 // lookupSample keeps the names of the first Interests, to time the tables on.
 type lookupSample struct {
 	room  int
 	names []ndn.Name
-	slab  slab
+	slab  slab.Slab
 }
 
 // sampledLookups is enough names that a large table's lookups miss the processor's caches.
@@ -20,7 +21,7 @@ const sampledLookups = 1 << 18
 
 func (l *lookupSample) offer(name ndn.Name) {
 	if len(l.names) < l.room {
-		l.names = append(l.names, l.slab.keep(name))
+		l.names = append(l.names, l.slab.Keep(name))
 	}
 }
 

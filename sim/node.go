@@ -8,6 +8,7 @@ import (
 	"github.com/namefold/namefold/forwarder"
 	"github.com/namefold/namefold/ndn"
 	"github.com/namefold/namefold/sim/internal/engine"
+	"github.com/namefold/namefold/sim/internal/slab"
 	"github.com/namefold/namefold/sim/scenario"
 )
 
@@ -30,11 +31,11 @@ type node struct {
 // face leads to a link or to an app.
 type face struct {
 	channel *channel
-	app     app
+	app     endpoint
 }
 
-// app is a producer or consumer. It answers through node.inject, never by calling the forwarder.
-type app interface {
+// endpoint is the host of an app. It answers through node.inject, never by calling the forwarder.
+type endpoint interface {
 	deliver(p *packet)
 	describe() string
 }
@@ -163,7 +164,7 @@ func (n *node) forward(from fib.FaceID, p *packet) {
 		// Data that leaves a router as an Interest arrives is a cache hit.
 		out.fromCache = o.Wire[0] == ndn.TypeData && (p.fromCache || p.wire[0] != ndn.TypeData)
 		if o.Transient {
-			out.wire = s.apps.slab.keep(o.Wire)
+			out.wire = s.apps.slab.Keep(o.Wire)
 		}
 		if n.traffic != nil {
 			n.traffic[o.Face].Out.add(out)
@@ -187,7 +188,7 @@ func (n *node) inject(from fib.FaceID, wire []byte, period period) {
 type appQueue struct {
 	id       engine.ID
 	waiting  ring[injection]
-	slab     slab
+	slab     slab.Slab
 	outgoing packet // here rather than on the stack, from which a call through an interface would move it
 }
 

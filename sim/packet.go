@@ -56,18 +56,3 @@ func (p *packet) name() ndn.Name {
 	name, _ := ndn.PacketName(p.wire)
 	return name
 }
-
-// slab carves small, short-lived buffers out of larger ones, which the collector frees whole.
-type slab struct{ free []byte }
-
-// keep returns a lasting copy of b.
-func (s *slab) keep(b []byte) []byte {
-	const slabBytes = 4096
-	if len(b) > len(s.free) {
-		s.free = make([]byte, max(slabBytes, len(b)))
-	}
-	kept := s.free[:len(b):len(b)]
-	s.free = s.free[len(b):]
-	copy(kept, b)
-	return kept
-}

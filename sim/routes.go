@@ -111,9 +111,9 @@ func (r *routes) addProducers() error {
 	for i := range specs {
 		spec := &specs[i]
 		r.incomplete = r.incomplete || spec.Hidden
-		files, err := r.sim.readFiles(spec)
+		files, err := r.sim.shared.ReadFiles(spec)
 		if files != nil && (i == 0 || !servesTheSame(&specs[i-1], spec)) {
-			err = files.checkSegments(spec)
+			err = files.CheckSegments(spec)
 		}
 		if err != nil {
 			return err

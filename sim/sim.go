@@ -14,7 +14,9 @@ import (
 
 	"github.com/namefold/namefold/forwarder"
 	"github.com/namefold/namefold/internal/progress"
+	"github.com/namefold/namefold/sim/internal/apps"
 	"github.com/namefold/namefold/sim/internal/engine"
+	"github.com/namefold/namefold/sim/internal/splitmix"
 	"github.com/namefold/namefold/sim/scenario"
 )
 
@@ -87,7 +89,9 @@ type simulation struct {
 	consumers []*consumer
 	routes    routes
 	apps      appQueue
-	inputs    inputs
+	shared    apps.Shared
+	timers    timers
+	byRank    []int32 // the listed prefixes, most popular first
 
 	working   int // consumers that have not finished, and one until duration has passed
 	open      int // requests that have not ended
@@ -106,6 +110,8 @@ func newSimulation(ctx context.Context, sc *scenario.Scenario, opts Options, e *
 	if opts.CompareTables {
 		s.lookups.room = sampledLookups
 	}
+	s.shared = apps.Shared{Context: ctx, Lists: s.listOptions(), Stage: s.stage, PagesSeed: s.seed(pagesStream, 0)}
+	s.timers.engine = &s.Engine
 	s.apps.id = s.Register(&s.apps)
 	// At equal times, what is scheduled first runs first: the warm-up's end, then events, then traffic.
 	s.at(sc.Warmup, s.endWarmup)
@@ -115,7 +121,7 @@ func newSimulation(ctx context.Context, sc *scenario.Scenario, opts Options, e *
 			return nil, err
 		}
 	}
-	e.addProbe(s)
+	s.fail(e.addProbe(s))
 	s.working++
 	s.at(sc.Duration, s.endDuration)
 	s.startRecording()
@@ -174,18 +180,10 @@ const (
 )
 
 func (s *simulation) seed(use stream, index int) uint64 {
-	return scramble(scramble(s.scenario.Seed) + uint64(use)<<40 + uint64(index))
+	return splitmix.Scramble(splitmix.Scramble(s.scenario.Seed) + uint64(use)<<40 + uint64(index))
 }
 
 func (s *simulation) random(use stream, index int) *rand.Rand {
 	seed := s.seed(use, index)
-	return rand.New(rand.NewPCG(seed, scramble(seed)))
-}
-
-// scramble is one step of SplitMix64, which makes neighbouring numbers unrelated.
-func scramble(x uint64) uint64 {
-	x += 0x9e3779b97f4a7c15
-	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-	x = (x ^ x>>27) * 0x94d049bb133111eb
-	return x ^ x>>31
+	return rand.New(rand.NewPCG(seed, splitmix.Scramble(seed)))
 }

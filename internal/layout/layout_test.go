@@ -24,8 +24,9 @@ var mayImport = map[string][]string{
 	"fib":        {"ndn", "namecodec"},
 	"forwarder":  {"ndn", "fib"},
 	"face":       {"ndn", "namecodec"},
-	"daemon":     {"ndn", "namecodec", "fib", "forwarder", "face"},
-	"sim":        {"ndn", "namecodec", "fib", "forwarder", "face"},
+	"app":        {"ndn", "fib"},
+	"daemon":     {"ndn", "namecodec", "fib", "forwarder", "face", "app"},
+	"sim":        {"ndn", "namecodec", "fib", "forwarder", "face", "app"},
 }
 
 var (

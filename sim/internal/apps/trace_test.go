@@ -1,4 +1,4 @@
-package sim
+package apps
 
 import (
 	"fmt"
@@ -14,7 +14,8 @@ func TestLongTraceIsCountedBeforeItIsHeld(t *testing.T) {
 		t.Fatal(err)
 	}
 	warnings := 0
-	s := &simulation{ctx: t.Context(), opts: Options{SkipInvalid: true, Warn: func(string) { warnings++ }}}
+	s := &Shared{Context: t.Context()}
+	s.Lists.SkipInvalid, s.Lists.Warn = true, func(string) { warnings++ }
 	if trace, err := s.readTrace(path, 2, 4); err != nil || trace.names.Len() != 4 || warnings != 1 {
 		t.Errorf("at the limit: %d names, %d warnings, %v", trace.names.Len(), warnings, err)
 	}

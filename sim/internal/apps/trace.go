@@ -1,4 +1,4 @@
-package sim
+package apps
 
 import (
 	"fmt"
@@ -29,17 +29,19 @@ type trace struct {
 
 // add takes the next name, and reports whether it is kept.
 func (t *trace) add(name ndn.Name) (kept bool, err error) {
-	if t.count++; t.count > t.limit {
+	t.count++
+	if t.count > t.limit {
 		return false, fmt.Errorf("the trace has more than the limit of %d names", t.limit)
 	}
-	if kept = t.count <= t.room; kept {
+	kept = t.count <= t.room
+	if kept {
 		t.names.Add(name, 0)
 	}
 	return kept, nil
 }
 
-func (s *simulation) readTrace(path string, uncounted, limit int) (*trace, error) {
-	t, opts := &trace{room: limit, limit: limit}, s.listOptions()
+func (s *Shared) readTrace(path string, uncounted, limit int) (*trace, error) {
+	t, opts := &trace{room: limit, limit: limit}, s.Lists
 	if canReread(path) {
 		t.room = uncounted
 	}
@@ -60,11 +62,11 @@ func canReread(path string) bool {
 	return path != "-" && err == nil && info.Mode().IsRegular()
 }
 
-func (s *simulation) fillTrace(t *trace, path string, opts namelist.Options) error {
+func (s *Shared) fillTrace(t *trace, path string, opts namelist.Options) error {
 	if canReread(path) && capture.IsCapture(path) {
 		return s.readCapture(t, path, opts.Options)
 	}
-	return namelist.Each(s.ctx, path, opts, func(record namelist.Record) error {
+	return namelist.Each(s.Context, path, opts, func(record namelist.Record) error {
 		_, err := t.add(record.Wire)
 		return err
 	})
@@ -73,7 +75,7 @@ func (s *simulation) fillTrace(t *trace, path string, opts namelist.Options) err
 var localhost = ndn.Name(nil).Append(ndn.TypeGeneric, []byte("localhost"))
 
 // readCapture takes each Interest of a capture once, however many hops it was seen on.
-func (s *simulation) readCapture(t *trace, path string, opts textfile.Options) error {
+func (s *Shared) readCapture(t *trace, path string, opts textfile.Options) error {
 	var first time.Time
 	var latest time.Duration
 	var name ndn.Name
@@ -82,7 +84,8 @@ func (s *simulation) readCapture(t *trace, path string, opts textfile.Options) e
 		if p.Kind != capture.Interest || p.Fault != nil || p.Repeat {
 			return nil
 		}
-		if name = appendWithoutDigests(name[:0], p.Name); len(name) == 0 || name.HasPrefix(localhost) {
+		name = appendWithoutDigests(name[:0], p.Name)
+		if len(name) == 0 || name.HasPrefix(localhost) {
 			local++
 			return nil
 		}
@@ -96,7 +99,7 @@ func (s *simulation) readCapture(t *trace, path string, opts textfile.Options) e
 		}
 		return err
 	}
-	_, err := capture.Read(s.ctx, path, capture.Options{Packet: take, Warn: opts.Warn, Progress: s.stage("reading the capture")})
+	_, err := capture.Read(s.Context, path, capture.Options{Packet: take, Warn: opts.Warn, Progress: s.Stage("reading the capture")})
 	if local > 0 {
 		opts.Warnf("%s: left out %d Interests that are under /localhost or have only a digest for a name", path, local)
 	}
@@ -113,9 +116,9 @@ func appendWithoutDigests(dst, name ndn.Name) ndn.Name {
 	return dst
 }
 
-func (c *consumer) followTrace() error {
+func (c *Consumer) followTrace() error {
 	path := c.spec.Trace
-	t, err := cached(&c.sim.inputs.traces, path, func() (*trace, error) { return c.sim.readTrace(path, uncountedTraceNames, maxTraceNames) })
+	t, err := cached(&c.shared.traces, path, func() (*trace, error) { return c.shared.readTrace(path, uncountedTraceNames, maxTraceNames) })
 	if err != nil {
 		return err
 	}
@@ -133,7 +136,8 @@ func (c *consumer) followTrace() error {
 func (t *trace) arrivals() arrivals {
 	next := 0
 	return func() float64 {
-		if next++; next > len(t.times) {
+		next++
+		if next > len(t.times) {
 			return math.Inf(1)
 		}
 		return float64(t.times[next-1])

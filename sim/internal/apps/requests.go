@@ -1,4 +1,4 @@
-package sim
+package apps
 
 import (
 	"time"
@@ -14,7 +14,6 @@ type request struct {
 	firstSent time.Duration
 	lastSent  time.Duration
 	attempts  int
-	period    period
 	want      []byte // the content that a fetch of files expects
 
 	list         *requestList

@@ -1,8 +1,7 @@
-package sim
+package apps
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -21,22 +20,25 @@ type nameSource interface {
 // arrivals gives the time of each request in turn, in nanoseconds after the consumer's start.
 type arrivals func() float64
 
-func (c *consumer) chooseWorkload() (err error) {
-	s, spec := c.sim, c.spec
+func (c *Consumer) chooseWorkload(config *ConsumerConfig) (err error) {
+	spec := c.spec
 	c.arrivals = evenArrivals(spec.Rate)
 	if spec.Poisson {
-		c.arrivals = poissonArrivals(spec.Rate, s.random(arrivalStream, c.index))
+		c.arrivals = poissonArrivals(spec.Rate, config.ArrivalRandom)
 	}
 	switch {
+	case config.OnlyName != nil:
+		c.names = oneName(*config.OnlyName)
+		c.arrivals = func() float64 { return 0 }
 	case spec.Fetch != nil:
-		c.fetch, err = s.newFetch(spec)
+		c.fetch, err = newFetch(spec, config.Source)
 		c.names = c.fetch
 	case spec.Trace != "":
 		err = c.followTrace()
 	case spec.Zipf != nil:
-		c.names = s.newPopularNames(spec, s.random(nameStream, c.index))
+		c.names = c.shared.newPopularNames(config)
 	case spec.UsesRoutes:
-		c.names = &routeNames{routes: s.routes.listed, random: s.random(nameStream, c.index)}
+		c.names = &routeNames{routes: config.Listed, random: config.NameRandom}
 	default:
 		c.names = &numberedNames{prefix: spec.Prefix}
 	}
@@ -58,6 +60,11 @@ func poissonArrivals(rate float64, random *rand.Rand) arrivals {
 		return at
 	}
 }
+
+// oneName gives the same name each time.
+type oneName ndn.Name
+
+func (n oneName) next(dst ndn.Name) (ndn.Name, bool) { return append(dst, n...), true }
 
 // numberedNames gives prefix/seq=0, prefix/seq=1, and so on.
 type numberedNames struct {
@@ -91,42 +98,36 @@ type popularNames struct {
 	byRank     []int32
 }
 
-func (s *simulation) newPopularNames(spec *scenario.Consumer, random *rand.Rand) *popularNames {
-	n, law := &popularNames{random: random, prefix: spec.Prefix}, s.lawOf(spec)
-	if spec.UsesRoutes {
-		if s.inputs.byRank == nil {
-			s.inputs.byRank = s.routes.shuffled(popularityStream)
-		}
-		n.routes, n.byRank = s.routes.listed, s.inputs.byRank
+func (s *Shared) newPopularNames(config *ConsumerConfig) *popularNames {
+	n, law := &popularNames{random: config.NameRandom, prefix: config.Spec.Prefix}, lawOf(config.Spec, config.Listed)
+	if config.Spec.UsesRoutes {
+		n.routes, n.byRank = config.Listed, config.ByRank()
 	}
-	if s.inputs.laws[law] == nil {
-		s.inputs.laws[law] = cumulativeWeights(law)
-	}
-	n.cumulative = s.inputs.laws[law]
+	n.cumulative, _ = cached(&s.laws, law, func() ([]float64, error) { return cumulativeWeights(law), nil })
 	return n
 }
 
-func (s *simulation) lawOf(spec *scenario.Consumer) scenario.Zipf {
+func lawOf(spec *scenario.Consumer, listed *fib.Entries) scenario.Zipf {
 	law := *spec.Zipf
-	law.Objects = cmp.Or(law.Objects, s.routes.listed.Len())
+	law.Objects = cmp.Or(law.Objects, listed.Len())
 	return law
 }
 
 // maxZipfObjects is the most objects in all the different Zipf laws of a run. Each takes 8 bytes.
 const maxZipfObjects = 200_000_000
 
-// checkLaws finds the different laws and counts their objects, before the weights of any are computed.
-func (s *simulation) checkLaws() error {
-	s.inputs.laws = map[scenario.Zipf][]float64{}
+// CheckLaws finds the different laws and counts their objects, before the weights of any are computed.
+func CheckLaws(consumers []scenario.Consumer, listed *fib.Entries) error {
+	known := map[scenario.Zipf]bool{}
 	objects := 0
-	for i := range s.scenario.Consumers {
-		spec := &s.scenario.Consumers[i]
+	for i := range consumers {
+		spec := &consumers[i]
 		if spec.Zipf == nil {
 			continue
 		}
-		law := s.lawOf(spec)
-		if _, known := s.inputs.laws[law]; !known {
-			s.inputs.laws[law], objects = nil, objects+law.Objects
+		law := lawOf(spec, listed)
+		if !known[law] {
+			known[law], objects = true, objects+law.Objects
 		}
 		if objects > maxZipfObjects {
 			return spec.Position.Errorf("the zipf laws of all consumers have more than the limit of %d objects", maxZipfObjects)
@@ -151,30 +152,4 @@ func (n *popularNames) next(dst ndn.Name) (ndn.Name, bool) {
 		prefix, _ = n.routes.At(int(n.byRank[index%len(n.byRank)]))
 	}
 	return append(dst, prefix...).AppendNumber(ndn.TypeSequenceNumber, uint64(index+1)), true
-}
-
-// routeProblem says why the consumer's requests are bound to get no route, if they are.
-func (c *consumer) routeProblem() string {
-	r, spec := &c.sim.routes, c.spec
-	if spec.Trace != "" {
-		return ""
-	}
-	if spec.UsesRoutes {
-		for value, origin := range c.sim.scenario.Routes.Origins {
-			if len(c.node.hops.Get(uint32(value))) == 0 {
-				return fmt.Sprintf("no path leads from %q to the origin %q, so some requests will get no route", c.node.name(), c.sim.nodes[origin].name())
-			}
-		}
-		return ""
-	}
-	match := r.table.Lookup(slices.Clone(spec.Prefix).AppendNumber(ndn.TypeSequenceNumber, 1))
-	switch {
-	case !match.Found && c.fetch == nil:
-		return fmt.Sprintf("nothing serves %s, so its requests will get no route; %s", spec.Prefix, r.prefixHint(spec.Prefix))
-	case match.Found && len(c.node.hops.Get(match.Value)) == 0:
-		return fmt.Sprintf("no path leads from %q to the producer of %s, so its requests will get no route", c.node.name(), spec.Prefix)
-	case match.Found && c.fetch == nil && r.destinations[match.Value][0].files != nil:
-		return fmt.Sprintf("the producer of %s serves files, so numbered names will time out; use fetch: all", spec.Prefix)
-	}
-	return ""
 }

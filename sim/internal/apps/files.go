@@ -1,4 +1,4 @@
-package sim
+package apps
 
 import (
 	"bytes"
@@ -21,8 +21,8 @@ const (
 	maxFiles     = 1_000_000
 )
 
-// fileSet is the files under a folder, in name order.
-type fileSet struct {
+// Files is the files under a folder, in name order.
+type Files struct {
 	files []file
 }
 
@@ -37,23 +37,23 @@ func (f *file) segment(number, size int) []byte {
 	return f.content[number*size : min((number+1)*size, len(f.content))]
 }
 
-// readFiles returns a producer's files, or nil if it has none.
-func (s *simulation) readFiles(spec *scenario.Producer) (*fileSet, error) {
-	key, load := spec.Files, func() (*fileSet, error) { return s.readFolder(spec.Files) }
+// ReadFiles returns a producer's files, or nil if it has none.
+func (s *Shared) ReadFiles(spec *scenario.Producer) (*Files, error) {
+	key, load := spec.Files, func() (*Files, error) { return s.readFolder(spec.Files) }
 	if spec.Pages > 0 {
-		key, load = fmt.Sprint("\x00", spec.Pages), func() (*fileSet, error) { return s.makePages(spec.Pages), nil } // no path has a NUL
+		key, load = fmt.Sprint("\x00", spec.Pages), func() (*Files, error) { return s.makePages(spec.Pages), nil } // no path has a NUL
 	} else if spec.Files == "" {
 		return nil, nil
 	}
-	set, err := cached(&s.inputs.files, key, load)
+	set, err := cached(&s.files, key, load)
 	if err != nil {
 		return nil, spec.Position.Errorf("files: %w", err)
 	}
 	return set, nil
 }
 
-// checkSegments refuses a producer whose payload leaves no room for the name of one of its files.
-func (set *fileSet) checkSegments(spec *scenario.Producer) error {
+// CheckSegments refuses a producer whose payload leaves no room for the name of one of its files.
+func (set *Files) CheckSegments(spec *scenario.Producer) error {
 	for i := range set.files {
 		f := &set.files[i]
 		last := ndn.Name(nil).AppendNumber(ndn.TypeSegment, uint64(f.segments(spec.Payload)-1))
@@ -66,14 +66,15 @@ func (set *fileSet) checkSegments(spec *scenario.Producer) error {
 }
 
 // readFolder walks twice, so that it has read nothing when it finds the files to be too many or too large.
-func (s *simulation) readFolder(folder string) (*fileSet, error) {
+func (s *Shared) readFolder(folder string) (*Files, error) {
 	count, size := 0, int64(0)
 	skipped, err := s.walk(folder, func(path, _ string, entry fs.DirEntry) error {
 		info, err := entry.Info()
 		if err != nil {
 			return err
 		}
-		if count, size = count+1, size+info.Size(); count > maxFiles || size > maxFileBytes {
+		count, size = count+1, size+info.Size()
+		if count > maxFiles || size > maxFileBytes {
 			return fmt.Errorf("with %s they pass the limit of %d GiB or %d files", path, maxFileBytes>>30, maxFiles)
 		}
 		return nil
@@ -84,7 +85,7 @@ func (s *simulation) readFolder(folder string) (*fileSet, error) {
 	if skipped > 0 {
 		s.warnf("%s: symbolic links and special files are not served (%d found)", folder, skipped)
 	}
-	set := &fileSet{files: make([]file, 0, count)}
+	set := &Files{files: make([]file, 0, count)}
 	if _, err = s.walk(folder, func(path, relative string, _ fs.DirEntry) error { return set.add(path, relative) }); err != nil {
 		return nil, err
 	}
@@ -96,13 +97,14 @@ func (s *simulation) readFolder(folder string) (*fileSet, error) {
 }
 
 // walk visits each regular file under a folder, or the one file that is given in its place.
-func (s *simulation) walk(folder string, visit func(path, relative string, entry fs.DirEntry) error) (skipped int, err error) {
+func (s *Shared) walk(folder string, visit func(path, relative string, entry fs.DirEntry) error) (skipped int, err error) {
 	root, err := filepath.EvalSymlinks(folder)
 	if err != nil {
 		return 0, err
 	}
 	err = filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
-		switch err = cmp.Or(err, s.ctx.Err()); {
+		err = cmp.Or(err, s.Context.Err())
+		switch {
 		case err != nil || entry.IsDir():
 			return err
 		case !entry.Type().IsRegular():
@@ -120,20 +122,20 @@ func (s *simulation) walk(folder string, visit func(path, relative string, entry
 	return skipped, err
 }
 
-func (s *simulation) makePages(count int) *fileSet {
-	set := &fileSet{}
-	for name, content := range synthetic.Pages(count, s.seed(pagesStream, 0)) {
+func (s *Shared) makePages(count int) *Files {
+	set := &Files{}
+	for name, content := range synthetic.Pages(count, s.PagesSeed) {
 		set.files = append(set.files, file{ndn.Name(nil).Append(ndn.TypeGeneric, []byte(name)), content})
 	}
 	set.sort()
 	return set
 }
 
-func (set *fileSet) sort() {
+func (set *Files) sort() {
 	slices.SortFunc(set.files, func(a, b file) int { return bytes.Compare(a.name, b.name) })
 }
 
-func (set *fileSet) add(path, relative string) (err error) {
+func (set *Files) add(path, relative string) (err error) {
 	var f file
 	for step := range strings.SplitSeq(filepath.ToSlash(relative), "/") {
 		f.name = f.name.Append(ndn.TypeGeneric, []byte(step))
@@ -144,7 +146,7 @@ func (set *fileSet) add(path, relative string) (err error) {
 }
 
 // segment fills in the content of data, whose name is prefix/path/seg=N, if there is such a segment.
-func (set *fileSet) segment(data *ndn.Data, spec *scenario.Producer) bool {
+func (set *Files) segment(data *ndn.Data, spec *scenario.Producer) bool {
 	last := data.Name.At(-1)
 	number, ok := last.Number()
 	if !ok || last.Type() != ndn.TypeSegment || len(data.Name)-len(last) < len(spec.Prefix) {

@@ -1,4 +1,4 @@
-package sim
+package apps
 
 import (
 	"bytes"
@@ -18,60 +18,54 @@ type fetch struct {
 	prefix      ndn.Name
 	files       []file // or, if nil, one made-up object
 	segmentSize int
-	total       int // segments
 
 	file, segment int    // the next to ask for
 	want          []byte // the content of the last one asked for
 
-	received, damaged, bytes int
-	lastData                 time.Duration
+	Download
 }
 
-func (s *simulation) newFetch(spec *scenario.Consumer) (*fetch, error) {
-	f := &fetch{window: newWindow(spec.Fetch.Window, spec.Lifetime), prefix: spec.Prefix}
-	source := s.routes.sourceOf(spec.Prefix)
+// Download is how far a fetch has come.
+type Download struct {
+	Files, Segments   int // in all
+	Received, Damaged int // segments
+	Bytes             int
+	LastData          time.Duration
+}
+
+func newFetch(spec *scenario.Consumer, source *ProducerConfig) (*fetch, error) {
+	f := &fetch{window: newWindow(spec.Fetch.Window, spec.Lifetime), prefix: spec.Prefix, Download: Download{Files: 1}}
 	switch size := spec.Fetch.Bytes; {
-	case source == nil:
-		return nil, fmt.Errorf("nothing serves %s; %s", spec.Prefix, s.routes.prefixHint(spec.Prefix))
-	case size > 0 && source.files != nil:
+	case size > 0 && source.Files != nil:
 		return nil, fmt.Errorf("the producer of %s serves files; write fetch: all", spec.Prefix)
-	case size == 0 && source.files == nil:
+	case size == 0 && source.Files == nil:
 		return nil, fmt.Errorf("fetch: all needs a producer of %s with files; or give a size, such as fetch: 10MB", spec.Prefix)
-	case source.spec.Payload == 0:
+	case source.Spec.Payload == 0:
 		return nil, fmt.Errorf("the producer of %s has a payload of 0 bytes, so the fetch could never end", spec.Prefix)
 	case size > 0:
-		f.segmentSize = source.spec.Payload
-		f.total = (size + f.segmentSize - 1) / f.segmentSize
+		f.segmentSize = source.Spec.Payload
+		f.Segments = (size + f.segmentSize - 1) / f.segmentSize
 		return f, nil
 	}
-	f.prefix, f.segmentSize, f.files = source.spec.Prefix, source.spec.Payload, source.files.files
+	f.prefix, f.segmentSize, f.files = source.Spec.Prefix, source.Spec.Payload, source.Files.files
 	if below := spec.Prefix[len(f.prefix):]; len(below) > 0 {
 		f.files = slices.DeleteFunc(slices.Clone(f.files), func(file file) bool { return !file.name.HasPrefix(below) })
 	}
 	if len(f.files) == 0 {
-		return nil, fmt.Errorf("%s has no file under %s", cmp.Or(source.spec.Files, "the made-up site"), spec.Prefix)
+		return nil, fmt.Errorf("%s has no file under %s", cmp.Or(source.Spec.Files, "the made-up site"), spec.Prefix)
 	}
+	f.Files = len(f.files)
 	for i := range f.files {
-		f.total += f.files[i].segments(f.segmentSize)
+		f.Segments += f.files[i].segments(f.segmentSize)
 	}
 	return f, nil
-}
-
-// sourceOf returns a producer of the longest prefix of name that the scenario serves, or nil.
-func (r *routes) sourceOf(name ndn.Name) *producer {
-	for count := name.Count(); count >= 0; count-- {
-		if home := r.home(name.Prefix(count)); home != nil {
-			return home[0]
-		}
-	}
-	return nil
 }
 
 func (f *fetch) next(dst ndn.Name) (ndn.Name, bool) {
 	dst = append(dst, f.prefix...)
 	if f.files == nil {
 		f.segment++
-		return dst.AppendNumber(ndn.TypeSegment, uint64(f.segment-1)), f.segment <= f.total
+		return dst.AppendNumber(ndn.TypeSegment, uint64(f.segment-1)), f.segment <= f.Segments
 	}
 	if f.file == len(f.files) {
 		return dst, false
@@ -79,18 +73,19 @@ func (f *fetch) next(dst ndn.Name) (ndn.Name, bool) {
 	file := &f.files[f.file]
 	dst = append(dst, file.name...).AppendNumber(ndn.TypeSegment, uint64(f.segment))
 	f.want = file.segment(f.segment, f.segmentSize)
-	if f.segment++; f.segment == file.segments(f.segmentSize) {
+	f.segment++
+	if f.segment == file.segments(f.segmentSize) {
 		f.file, f.segment = f.file+1, 0
 	}
 	return dst, true
 }
 
 func (f *fetch) onData(r *request, data *ndn.Data, now time.Duration) {
-	f.received++
-	f.bytes += len(data.Content)
-	f.lastData = now
+	f.Received++
+	f.Bytes += len(data.Content)
+	f.LastData = now
 	if f.files != nil && !bytes.Equal(data.Content, r.want) || f.files == nil && !data.HasValidDigest() {
-		f.damaged++
+		f.Damaged++
 	}
 	if r.attempts == 1 {
 		f.window.onRoundTrip(now - r.lastSent)
