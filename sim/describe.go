@@ -8,16 +8,17 @@ import (
 	"github.com/namefold/namefold/forwarder"
 	"github.com/namefold/namefold/ndn"
 	"github.com/namefold/namefold/sim/internal/apps"
+	"github.com/namefold/namefold/sim/internal/network"
 )
 
 var dropMeanings = map[string]string{
-	dropQueueFull:    "the link's queue was full",
-	dropNotRestored:  "the far end lacked what a compressed packet refers to, and asked for it again",
-	dropLinkLoss:     "random loss on the link",
-	dropLinkDown:     "the link, or a node at one end, had failed",
-	dropNodeDown:     "the consumer's own node had failed",
-	apps.WrongOrigin: "the name is under a longer prefix, which another origin serves",
-	apps.NoSuchFile:  "the producer has no such file or segment",
+	network.DropQueueFull:   "the link's queue was full",
+	network.DropNotRestored: "the far end lacked what a compressed packet refers to, and asked for it again",
+	network.DropLinkLoss:    "random loss on the link",
+	network.DropLinkDown:    "the link, or a node at one end, had failed",
+	network.DropNodeDown:    "the consumer's own node had failed",
+	apps.WrongOrigin:        "the name is under a longer prefix, which another origin serves",
+	apps.NoSuchFile:         "the producer has no such file or segment",
 
 	forwarder.DropMalformed.String():       "not a valid packet",
 	forwarder.DropHopLimit.String():        "the hop limit ran out",
@@ -45,9 +46,9 @@ func DropMeaning(reason string) string {
 }
 
 // describe puts a forwarder's event into words.
-func (n *node) describe(event forwarder.Event) Step {
-	step := Step{Kind: event.Kind.String(), Peer: n.faces[event.Face].peer()}
-	face := n.faceLabel(event.Face)
+func (s *simulation) describe(n *network.Node, event forwarder.Event) Step {
+	step := Step{Kind: event.Kind.String(), Peer: n.Faces()[event.Face].Peer()}
+	face := fmt.Sprintf("%s (face %d)", step.Peer, event.Face)
 	switch event.Kind {
 	case forwarder.InterestIn:
 		step.Text = "Interest from " + face
@@ -70,7 +71,7 @@ func (n *node) describe(event forwarder.Event) Step {
 	case forwarder.Aggregated:
 		step.Text = "joins an Interest that is already pending"
 	case forwarder.RouteLookup:
-		step.Prefix, step.Text = n.describeLookup(event.Name, event.NextHops)
+		step.Prefix, step.Text = s.describeLookup(n, event.Name, event.NextHops)
 	case forwarder.Dropped:
 		step.Reason = event.Drop.String()
 		step.Text = fmt.Sprintf("dropped (%s): %s", step.Reason, DropMeaning(step.Reason))
@@ -80,50 +81,27 @@ func (n *node) describe(event forwarder.Event) Step {
 	return step
 }
 
-func (n *node) faceLabel(id fib.FaceID) string {
-	return fmt.Sprintf("%s (face %d)", n.faces[id].peer(), id)
-}
-
-func (n *node) describeLookup(name ndn.Name, hops []fib.NextHop) (prefix, text string) {
-	match := n.table.Lookup(name)
+func (s *simulation) describeLookup(n *network.Node, name ndn.Name, hops []fib.NextHop) (prefix, text string) {
+	match := s.routes.Router(n.Index).Explain(name)
 	if match.Found {
-		prefix = name[:match.Length].String()
+		prefix = match.Prefix.String()
 	}
 	var labels []string
 	for _, hop := range hops {
-		labels = append(labels, fmt.Sprintf("%s at cost %d", n.faces[hop.Face].peer(), hop.Cost))
+		labels = append(labels, fmt.Sprintf("%s at cost %d", n.Faces()[hop.Face].Peer(), hop.Cost))
 	}
 	switch {
+	case !match.Found && match.Near != nil:
+		text = fmt.Sprintf("matches no prefix in the FIB (a near one is %s)", match.Near)
 	case !match.Found:
-		text = "matches no prefix in the FIB" + n.nearMiss(name)
+		text = "matches no prefix in the FIB"
 	case len(hops) == 0:
-		text = fmt.Sprintf("matches %s, but no path leads to its producer at %s", prefix, n.sim.routes.destinations[match.Value][0].node.name())
+		text = fmt.Sprintf("matches %s, but no path leads to its producer at %s", prefix, s.net.Nodes[match.Origin].Name())
 	default:
 		text = fmt.Sprintf("matches %s: %s", prefix, strings.Join(labels, ", "))
 	}
-	if missing, ok := n.leftOut(name); ok {
-		text += fmt.Sprintf("; %s did not fit in fib_memory", missing)
+	if match.LeftOut != nil {
+		text += fmt.Sprintf("; %s did not fit in fib_memory", match.LeftOut)
 	}
 	return prefix, text
-}
-
-// nearMiss names the prefix of the FIB that starts most like name, as a sign of what would have matched.
-func (n *node) nearMiss(name ndn.Name) string {
-	var nearest ndn.Name
-	entries, longest := n.sim.routes.initial, -1
-	after, _ := position(entries, name)
-	for i := max(after-1, 0); i < min(after+1, entries.Len()); i++ {
-		prefix, _ := entries.At(i)
-		shared := 0
-		for shared < min(len(prefix), len(name)) && prefix[shared] == name[shared] {
-			shared++
-		}
-		if _, present := n.table.Get(prefix); present && shared > longest {
-			nearest, longest = prefix, shared
-		}
-	}
-	if longest < 0 {
-		return ""
-	}
-	return fmt.Sprintf(" (a near one is %s)", nearest)
 }

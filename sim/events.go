@@ -18,8 +18,9 @@ func (s *simulation) scheduleEvents() {
 		known := event.At + *event.RerouteAfter
 		last[known] = event
 		s.at(known, func() {
-			if s.routes.learn(i); last[known] == event {
-				s.fail(s.routes.reroute())
+			s.routes.Learn(i)
+			if last[known] == event {
+				s.fail(s.routes.Reroute())
 			}
 		})
 	}
@@ -28,37 +29,17 @@ func (s *simulation) scheduleEvents() {
 func (s *simulation) apply(event *scenario.Event) error {
 	switch event.Action {
 	case scenario.LinkDown, scenario.LinkUp:
-		for _, link := range event.Links {
-			for i := 2 * link; i < 2*link+2; i++ {
-				s.channels[i].failed = event.Action == scenario.LinkDown
-				s.channels[i].refresh()
-			}
+		for _, i := range event.Links {
+			s.net.Links[i].SetUp(event.Action == scenario.LinkUp)
 		}
 	case scenario.NodeDown, scenario.NodeUp:
 		for _, i := range event.Nodes {
-			if err := s.nodes[i].setUp(event.Action == scenario.NodeUp); err != nil {
+			if err := s.net.Nodes[i].SetUp(event.Action == scenario.NodeUp); err != nil {
 				return err
 			}
 		}
 	case scenario.Announce, scenario.Withdraw:
-		return s.routes.update(event)
-	}
-	return nil
-}
-
-func (n *node) setUp(up bool) error {
-	if !up {
-		n.shutDown()
-	} else if n.forwarder == nil {
-		if err := n.boot(); err != nil {
-			return err
-		}
-	}
-	for i := range n.faces {
-		if c := n.faces[i].channel; c != nil {
-			c.refresh()
-			n.sim.channels[c.index^1].refresh()
-		}
+		return s.routes.Update(event)
 	}
 	return nil
 }

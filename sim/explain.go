@@ -11,6 +11,8 @@ import (
 	"github.com/namefold/namefold/internal/suggest"
 	"github.com/namefold/namefold/ndn"
 	"github.com/namefold/namefold/sim/internal/apps"
+	"github.com/namefold/namefold/sim/internal/network"
+	"github.com/namefold/namefold/sim/internal/routing"
 	"github.com/namefold/namefold/sim/scenario"
 )
 
@@ -73,6 +75,7 @@ func Explain(ctx context.Context, sc *scenario.Scenario, probe Probe, opts Optio
 // explainer gathers an Explanation. In an ordinary run it is nil, and its methods do nothing.
 type explainer struct {
 	Explanation
+	sim    *simulation
 	name   ndn.Name
 	spec   scenario.Consumer
 	probe  *consumer
@@ -81,7 +84,7 @@ type explainer struct {
 
 // aim makes the probe resemble the first consumer who could ask for its name.
 func (e *explainer) aim(sc *scenario.Scenario, probe Probe) error {
-	e.spec = scenario.Consumer{Lifetime: ndn.DefaultLifetime, Stop: horizon, Count: 1}
+	e.spec = scenario.Consumer{Lifetime: ndn.DefaultLifetime, Stop: network.Horizon, Count: 1}
 	if probe.At != nil {
 		e.spec.Start = *probe.At
 	}
@@ -120,7 +123,7 @@ func (e *explainer) addProbe(s *simulation) (err error) {
 // began notices the start of the probe.
 func (e *explainer) began(c *consumer) {
 	if e != nil && c == e.probe {
-		e.active, e.Components = true, componentSizes(e.name, c.node.table)
+		e.active, e.Components = true, componentSizes(e.name, c.sim.routes.Router(c.node.Index).Table())
 	}
 }
 
@@ -134,7 +137,7 @@ func (e *explainer) displaced(s *simulation) func(ndn.Name) bool {
 
 func componentSizes(name ndn.Name, table fib.Table) []ComponentSize {
 	sizes := []ComponentSize{}
-	dictionary := dictionaryOf(table)
+	dictionary := routing.DictionaryOf(table)
 	for component := range name.Components() {
 		label := []byte(component) // as the trie has it: a generic component goes without its header
 		if component.Type() == ndn.TypeGeneric && len(component) == len(component.Value())+2 {
@@ -149,36 +152,36 @@ func componentSizes(name ndn.Name, table fib.Table) []ComponentSize {
 	return sizes
 }
 
-func (e *explainer) watch(n *node) {
+func (e *explainer) watch(n *network.Node, f *forwarder.Forwarder) {
 	if e == nil {
 		return
 	}
-	n.forwarder.Observe(func(event forwarder.Event) {
+	f.Observe(func(event forwarder.Event) {
 		// Expiry is noticed only with a router's next packet, so it would show at some routers and not others.
-		idle := event.Kind == forwarder.Expired || event.Kind == forwarder.CacheMiss && n.sim.scenario.Nodes[n.index].Cache == 0
+		idle := event.Kind == forwarder.Expired || event.Kind == forwarder.CacheMiss && e.sim.scenario.Nodes[n.Index].Cache == 0
 		if e.active && !idle && (event.Name.Equal(e.name) || event.Name == nil) {
-			e.add(n, n.describe(event))
+			e.add(n, e.sim.describe(n, event))
 		}
 	})
 }
 
 // lost notes a packet that the network, rather than a forwarder, has dropped on its way from one node to another.
-func (e *explainer) lost(from, to *node, p packet, reason string) {
-	if e == nil || !e.active || p.wire == nil || !p.name().Equal(e.name) {
+func (e *explainer) lost(from, to *network.Node, p network.Packet, reason string) {
+	if e == nil || !e.active || p.Wire == nil || !p.Name().Equal(e.name) {
 		return
 	}
 	step := Step{Kind: forwarder.Dropped.String(), Reason: reason}
-	what := p.kind().String()
+	what := PacketKind(p.Kind()).String()
 	if to != nil {
-		step.Peer = to.name()
+		step.Peer = to.Name()
 		what += " to " + step.Peer
 	}
 	step.Text = fmt.Sprintf("%s lost (%s): %s", what, reason, DropMeaning(reason))
 	e.add(from, step)
 }
 
-func (e *explainer) add(n *node, step Step) {
-	step.Time, step.Node = milliseconds(n.sim.Now()-e.spec.Start), n.name()
+func (e *explainer) add(n *network.Node, step Step) {
+	step.Time, step.Node = milliseconds(e.sim.Now()-e.spec.Start), n.Name()
 	e.Steps = append(e.Steps, step)
 }
 

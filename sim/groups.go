@@ -8,7 +8,7 @@ import (
 
 func (c *consumer) result() ConsumerResult {
 	r := ConsumerResult{
-		Node: c.node.name(), Name: c.spec.Name, Outcomes: c.stats.Outcomes,
+		Node: c.node.Name(), Name: c.spec.Name, Outcomes: c.stats.Outcomes,
 		MeanDelay: ratio(c.stats.delay, float64(c.stats.Satisfied)*1e6), Goodput: c.sim.goodput(c),
 	}
 	if len(c.spec.Prefix) > 0 {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/namefold/namefold/sim/internal/network"
 	"github.com/namefold/namefold/sim/scenario"
 )
 
@@ -82,7 +83,7 @@ func (s *simulation) hadOneNextHop(node int) bool {
 	if sc.Routing.Paths != scenario.BestPath && slices.ContainsFunc(sc.Events, changesRoutes) {
 		return false // only the last routes are at hand
 	}
-	hops := &s.nodes[node].hops
+	hops := s.routes.Router(node).Hops()
 	for value := range uint32(hops.Len()) {
 		if len(hops.Get(value)) > 1 {
 			return false
@@ -142,7 +143,7 @@ func hasSecondPath(sc *scenario.Scenario) bool {
 
 func (s *simulation) explainFailedRetries(r *Result) {
 	sc := s.scenario
-	if r.Traffic.Drops[dropLinkDown] == 0 || !hasSecondPath(sc) {
+	if r.Traffic.Drops[network.DropLinkDown] == 0 || !hasSecondPath(sc) {
 		return
 	}
 	var hadChoice, choseByCost bool
@@ -171,7 +172,7 @@ func (s *simulation) explainFailedRetries(r *Result) {
 // queue, so the place that comes free goes to the same consumer every time.
 func (s *simulation) explainLockstep(r *Result) {
 	const leastGap = 0.1 // between two consumers' shares of attempts answered
-	if r.Traffic.Drops[dropQueueFull] == 0 {
+	if r.Traffic.Drops[network.DropQueueFull] == 0 {
 		return
 	}
 	best, worst, worstAttempts := 0.0, 1.0, 0.0
@@ -188,7 +189,7 @@ func (s *simulation) explainLockstep(r *Result) {
 		}
 	}
 	// With too few overflows to account for the gap, its cause is another, such as a failed link.
-	if best-worst < leastGap || float64(r.Traffic.Drops[dropQueueFull]) < (best-worst)*worstAttempts/2 {
+	if best-worst < leastGap || float64(r.Traffic.Drops[network.DropQueueFull]) < (best-worst)*worstAttempts/2 {
 		return
 	}
 	s.warnf("consumers at constant rates may be in lockstep at a full queue, which favours some of them; give them arrivals: poisson")

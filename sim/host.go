@@ -8,6 +8,7 @@ import (
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/ndn"
 	"github.com/namefold/namefold/sim/internal/engine"
+	"github.com/namefold/namefold/sim/internal/network"
 	"github.com/namefold/namefold/sim/scenario"
 )
 
@@ -20,41 +21,41 @@ type host struct {
 	app      app.App
 	kind     string
 	position scenario.Position
-	node     *node
+	node     *network.Node
 	face     fib.FaceID
 	random   *rand.Rand
 	consumer *consumer // takes its requests; nil for a producer
 
-	incoming  app.Packet // here rather than on the stack, from which a call through an interface would move it
-	answering bool       // the app is handling an Interest
-	period    period     // of that Interest
+	incoming  app.Packet     // here rather than on the stack, from which a call through an interface would move it
+	answering bool           // the app is handling an Interest
+	period    network.Period // of that Interest
 }
 
 func (s *simulation) attach(node int, kind string, at scenario.Position) *host {
-	h := &host{sim: s, kind: kind, position: at, node: &s.nodes[node]}
-	h.face = h.node.addFace(face{app: h})
+	h := &host{sim: s, kind: kind, position: at, node: &s.net.Nodes[node]}
+	h.face = h.node.Attach(h)
 	return h
 }
 
 func (h *host) start(a app.App) {
 	h.app = a
 	if err := a.Start(h); err != nil {
-		h.sim.fail(h.position.Errorf("%s on %q: %w", h.kind, h.node.name(), err))
+		h.sim.fail(h.position.Errorf("%s on %q: %w", h.kind, h.node.Name(), err))
 	}
 }
 
-func (h *host) describe() string { return h.kind }
+func (h *host) Describe() string { return h.kind }
 
-func (h *host) deliver(p *packet) {
+func (h *host) Deliver(p *network.Packet) {
 	in := &h.incoming
-	in.Wire, in.Name, in.Reason = p.wire, p.name(), p.reason
-	in.Hops, in.FromCache = max(int(p.trail.Hops)-1, 0), p.fromCache
-	switch p.kind() {
-	case Interest:
-		h.answering, h.period = true, p.period
+	in.Wire, in.Name, in.Reason = p.Wire, p.Name(), p.Reason
+	in.Hops, in.FromCache = max(int(p.Trail.Hops)-1, 0), p.FromCache
+	switch p.Kind() {
+	case network.Interest:
+		h.answering, h.period = true, p.Period
 		h.app.OnInterest(in)
 		h.answering = false
-	case Data:
+	case network.Data:
 		h.app.OnData(in)
 	default:
 		h.app.OnNack(in)
@@ -66,14 +67,14 @@ func (h *host) At(when time.Duration, f func()) { h.sim.timers.set(when, f) }
 func (h *host) Random() *rand.Rand              { return h.random }
 
 func (h *host) Send(out app.Outgoing) {
-	period := counted
+	period := network.Counted
 	switch {
 	case h.answering && out.Wire[0] == ndn.TypeData:
 		period = h.period
 	case h.sim.Now()-out.Age < h.sim.scenario.Warmup:
-		period = warmup
+		period = network.Warmup
 	}
-	h.node.inject(h.face, out.Wire, period)
+	h.node.Inject(h.face, out.Wire, period)
 }
 
 func (h *host) BeginRequest(name ndn.Name) bool {
@@ -91,7 +92,7 @@ func (h *host) BeginRequest(name ndn.Name) bool {
 func (h *host) EndRequest(r *app.Request) {
 	s, c := h.sim, h.consumer
 	done := Request{
-		Consumer: c.index, Group: c.group, Node: h.node.index, Name: r.Name, Number: r.Number, Outcome: Outcome(r.Outcome),
+		Consumer: c.index, Group: c.group, Node: h.node.Index, Name: r.Name, Number: r.Number, Outcome: Outcome(r.Outcome),
 		FirstSent: r.FirstSent, LastSent: r.LastSent, Ended: s.Now(), Attempts: r.Attempts, Warmup: r.FirstSent < s.scenario.Warmup,
 		Reason: r.Reason, Hops: r.Hops, Bytes: r.Bytes, FromCache: r.FromCache, Window: r.Window,
 	}

@@ -7,6 +7,8 @@ import (
 	"github.com/namefold/namefold/forwarder"
 	"github.com/namefold/namefold/ndn"
 	"github.com/namefold/namefold/sim/internal/engine"
+	"github.com/namefold/namefold/sim/internal/network"
+	"github.com/namefold/namefold/sim/internal/routing"
 )
 
 // Recorder receives a run's details as they happen, so that none need be kept in memory. Any function
@@ -50,12 +52,6 @@ type FaceSample struct {
 
 // FaceTraffic counts packets and their bytes, by PacketKind.
 type FaceTraffic [packetKinds]struct{ Packets, Bytes uint64 }
-
-func (t *FaceTraffic) add(p *packet) {
-	count := &t[p.kind()]
-	count.Packets++
-	count.Bytes += uint64(len(p.wire))
-}
 
 // LinkSample is one direction of a link.
 type LinkSample struct {
@@ -126,13 +122,15 @@ func (s *simulation) startRecording() {
 			s.fail(fmt.Errorf("cannot record link %d: the scenario has %d links, numbered from 0", link, len(s.scenario.Links)))
 			return
 		}
-		s.channels[2*link].tapped, s.channels[2*link+1].tapped = recorder.Frame != nil, recorder.Frame != nil
+		if recorder.Frame != nil {
+			s.net.Links[link].Tap(s.recordFrame)
+		}
 	}
 	if recorder.Sample == nil {
 		return
 	}
-	for i := range s.nodes {
-		s.nodes[i].countFaces()
+	for i := range s.net.Nodes {
+		s.net.Nodes[i].CountFaces()
 	}
 	interval := recorder.Interval
 	if interval <= 0 {
@@ -157,53 +155,42 @@ func (s *simulation) finishRecording() {
 func (s *simulation) recordSample() {
 	sample := &s.recording.sample
 	if sample.Nodes == nil {
-		sample.Nodes, sample.Links = make([]NodeSample, len(s.nodes)), make([][2]LinkSample, len(s.scenario.Links))
+		sample.Nodes, sample.Links = make([]NodeSample, len(s.net.Nodes)), make([][2]LinkSample, len(s.scenario.Links))
 	}
 	sample.Time, sample.Requests = s.Now(), s.stats.all
-	sizes := tableSizes{}
-	for i := range s.nodes {
-		s.nodes[i].sample(&sample.Nodes[i], sizes)
+	sizes := routing.Sizes{}
+	for i := range s.net.Nodes {
+		s.sampleNode(&s.net.Nodes[i], &sample.Nodes[i], sizes)
 	}
-	for i := range s.channels {
-		c := &s.channels[i]
-		sent := c.transmitted()
-		a, b := sent[counted], sent[warmup]
-		sample.Links[i/2][i%2] = LinkSample{Down: c.down, Queue: c.waiting(), Busy: c.busy(), LinkCounters: LinkCounters{
+	for i := range s.net.Channels {
+		c := &s.net.Channels[i]
+		sent := c.Transmitted()
+		a, b := sent[network.Counted], sent[network.Warmup]
+		sample.Links[i/2][i%2] = LinkSample{Down: c.Down(), Queue: c.Waiting(), Busy: c.Busy(), LinkCounters: LinkCounters{
 			a.Packets + b.Packets, a.Bytes + b.Bytes, a.QueueDrops + b.QueueDrops, a.Losses + b.Losses, a.DownDrops + b.DownDrops,
 		}}
 	}
 	s.fail(s.opts.Recorder.Sample(sample))
 }
 
-func (n *node) sample(into *NodeSample, sizes tableSizes) {
+func (s *simulation) sampleNode(n *network.Node, into *NodeSample, sizes routing.Sizes) {
+	router, refused := s.routes.Router(n.Index), n.Refused()
 	*into = NodeSample{
-		Counters: n.counters(), Down: n.forwarder == nil, DownDrops: n.refused[counted] + n.refused[warmup],
-		FIBRoutes: n.table.Len(), FIBBytes: sizes.of(n), Faces: append(into.Faces[:0], n.traffic...),
+		Counters: n.Counters(), Down: n.Down(), DownDrops: refused[network.Counted] + refused[network.Warmup],
+		FIBRoutes: router.Table().Len(), FIBBytes: sizes.Of(router), Faces: into.Faces[:0],
 	}
-}
-
-func (n *node) countFaces() {
-	n.traffic = make([]FaceSample, len(n.faces))
-	for i, f := range n.faces {
-		if n.traffic[i] = (FaceSample{Link: -1, Peer: f.peer()}); f.channel != nil {
-			n.traffic[i].Link = f.channel.index / 2
+	for id, f := range n.Faces() {
+		traffic := &n.Traffic()[id]
+		sample := FaceSample{Link: -1, Peer: f.Peer(), In: FaceTraffic(traffic.In), Out: FaceTraffic(traffic.Out)}
+		if f.Channel != nil {
+			sample.Link = f.Channel.Link
 		}
+		into.Faces = append(into.Faces, sample)
 	}
 }
 
-func (f *face) peer() string {
-	if f.channel != nil {
-		return f.channel.to.name()
-	}
-	return f.app.describe()
-}
-
-// recordFrame records p, or what stood for it on a link that compresses.
-func (s *simulation) recordFrame(c *channel, p packet, compressed []byte) {
-	frame, lp := &s.recording.frame, p.linkPacket()
-	*frame = Frame{Time: s.Now(), Link: c.index / 2, From: c.from.index, To: c.to.index, Wire: lp.AppendTo(frame.Wire[:0])}
-	if compressed != nil {
-		frame.Wire = append(frame.Wire[:0], compressed...)
-	}
+func (s *simulation) recordFrame(c *network.Channel, wire []byte) {
+	frame := &s.recording.frame
+	*frame = Frame{Time: s.Now(), Link: c.Link, From: c.From.Index, To: c.To.Index, Wire: wire}
 	s.fail(s.opts.Recorder.Frame(frame))
 }

@@ -9,14 +9,15 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"math/rand/v2"
 	"time"
 
 	"github.com/namefold/namefold/forwarder"
 	"github.com/namefold/namefold/internal/progress"
 	"github.com/namefold/namefold/sim/internal/apps"
 	"github.com/namefold/namefold/sim/internal/engine"
-	"github.com/namefold/namefold/sim/internal/splitmix"
+	"github.com/namefold/namefold/sim/internal/network"
+	"github.com/namefold/namefold/sim/internal/routing"
+	"github.com/namefold/namefold/sim/internal/streams"
 	"github.com/namefold/namefold/sim/scenario"
 )
 
@@ -63,7 +64,9 @@ func Run(ctx context.Context, sc *scenario.Scenario, opts Options) (*Result, err
 		return nil, s.err
 	}
 	result := s.result(partial)
-	s.measure(&result.Measured, ready.Sub(begun), elapsed)
+	if err := s.measure(&result.Measured, ready.Sub(begun), elapsed); err != nil {
+		return nil, err
+	}
 	if partial {
 		return result, ctx.Err()
 	}
@@ -76,7 +79,7 @@ func Run(ctx context.Context, sc *scenario.Scenario, opts Options) (*Result, err
 	return result, err
 }
 
-// simulation is the state of one run.
+// simulation is one run. It wires together the network, routing and apps, which know nothing of one another.
 type simulation struct {
 	engine.Engine
 	ctx      context.Context
@@ -84,11 +87,10 @@ type simulation struct {
 	opts     Options
 	err      error // the first failure, which stops the run
 
-	nodes     []node
-	channels  []channel // link i runs forwards in 2i and backwards in 2i+1
+	net       *network.Network
 	consumers []*consumer
-	routes    routes
-	apps      appQueue
+	routes    *routing.Routes
+	files     map[*scenario.Producer]*apps.Files
 	shared    apps.Shared
 	timers    timers
 	byRank    []int32 // the listed prefixes, most popular first
@@ -104,19 +106,24 @@ type simulation struct {
 
 func newSimulation(ctx context.Context, sc *scenario.Scenario, opts Options, e *explainer) (*simulation, error) {
 	s := &simulation{ctx: ctx, scenario: sc, opts: opts, explainer: e}
+	if e != nil {
+		e.sim = s
+	}
 	for _, warning := range sc.Warnings {
 		s.warnf("%s", warning)
 	}
 	if opts.CompareTables {
 		s.lookups.room = sampledLookups
 	}
-	s.shared = apps.Shared{Context: ctx, Lists: s.listOptions(), Stage: s.stage, PagesSeed: s.seed(pagesStream, 0)}
+	s.shared = apps.Shared{Context: ctx, Lists: s.listOptions(), Stage: s.stage, PagesSeed: streams.Pages.Seed(sc.Seed, 0)}
 	s.timers.engine = &s.Engine
-	s.apps.id = s.Register(&s.apps)
+	s.routes = routing.New(ctx, routing.Config{
+		Scenario: sc, Attach: s.addProducer, Warn: func(message string) { s.warnf("%s", message) }, Progress: opts.Progress,
+	})
 	// At equal times, what is scheduled first runs first: the warm-up's end, then events, then traffic.
 	s.at(sc.Warmup, s.endWarmup)
 	s.scheduleEvents()
-	for _, step := range []func() error{s.addNodes, s.addLinks, s.addRoutes, s.addCompression, s.addConsumers} {
+	for _, step := range []func() error{s.addNetwork, s.addRoutes, s.addCompression, s.addConsumers} {
 		if err := step(); err != nil {
 			return nil, err
 		}
@@ -158,32 +165,4 @@ func (s *simulation) warnf(format string, args ...any) {
 
 func (s *simulation) stage(name string) func(done, total int) {
 	return progress.Func(s.opts.Progress).Stage(name)
-}
-
-// stream names one use of randomness. Each user has a sequence of its own, so that adding a consumer
-// or changing a link's loss leaves the others' draws as they were.
-type stream uint64
-
-const (
-	forwarderStream stream = iota
-	lossStream
-	arrivalStream
-	nameStream
-	nonceStream
-	originStream
-	popularityStream
-	tableOrderStream
-	tableStream
-	pagesStream
-	withdrawalStream
-	rebootStream
-)
-
-func (s *simulation) seed(use stream, index int) uint64 {
-	return splitmix.Scramble(splitmix.Scramble(s.scenario.Seed) + uint64(use)<<40 + uint64(index))
-}
-
-func (s *simulation) random(use stream, index int) *rand.Rand {
-	seed := s.seed(use, index)
-	return rand.New(rand.NewPCG(seed, splitmix.Scramble(seed)))
 }

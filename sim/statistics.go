@@ -5,6 +5,7 @@ import (
 
 	"github.com/namefold/namefold/forwarder"
 	"github.com/namefold/namefold/sim/internal/histogram"
+	"github.com/namefold/namefold/sim/internal/network"
 )
 
 // statistics gathers the outcomes of requests, in memory that does not grow with their number.
@@ -69,9 +70,7 @@ func (o *Outcomes) add(r *Request) {
 
 func (s *simulation) endWarmup() {
 	s.stats.warm = true
-	for i := range s.nodes {
-		s.nodes[i].excluded = s.nodes[i].counters()
-	}
+	s.net.EndWarmup()
 	s.stats.busyAtWarmup = s.busyTimes()
 }
 
@@ -82,23 +81,23 @@ func (s *simulation) endDuration() {
 }
 
 func (s *simulation) busyTimes() []time.Duration {
-	times := make([]time.Duration, len(s.channels))
+	times := make([]time.Duration, len(s.net.Channels))
 	for i := range times {
-		times[i] = s.channels[i].busy()
+		times[i] = s.net.Channels[i].Busy()
 	}
 	return times
 }
 
 // utilization returns the share of the time from warmup to duration, or to an interruption, that a channel was sending.
-func (s *simulation) utilization(c *channel) float64 {
+func (s *simulation) utilization(c *network.Channel) float64 {
 	if !s.stats.warm {
 		return 0
 	}
-	busy := c.busy()
+	busy := c.Busy()
 	if s.stats.busyAtDuration != nil {
-		busy = s.stats.busyAtDuration[c.index]
+		busy = s.stats.busyAtDuration[c.Index]
 	}
-	return ratio(float64(busy-s.stats.busyAtWarmup[c.index]), float64(min(s.Now(), s.scenario.Duration)-s.scenario.Warmup))
+	return ratio(float64(busy-s.stats.busyAtWarmup[c.Index]), float64(min(s.Now(), s.scenario.Duration)-s.scenario.Warmup))
 }
 
 // count takes a request that has ended.
@@ -123,7 +122,7 @@ func (s *simulation) count(c *consumer, r *Request) {
 	if r.Outcome == Satisfied {
 		c.stats.delay += float64(r.Ended - r.FirstSent)
 	} else if stats.firstFailure == nil || r.FirstSent.Seconds() < stats.firstFailure.Seconds {
-		stats.firstFailure = &Failure{r.Name.String(), c.node.name(), r.FirstSent.Seconds(), r.Outcome.String()}
+		stats.firstFailure = &Failure{r.Name.String(), c.node.Name(), r.FirstSent.Seconds(), r.Outcome.String()}
 	}
 }
 
@@ -141,21 +140,21 @@ func (s *simulation) result(partial bool) *Result {
 	sc, total := s.scenario, &s.stats.counted
 	r := &Result{
 		Scenario: sc.Name, Seed: sc.Seed, Partial: partial, Seconds: s.Now().Seconds(),
-		Routes: RoutesResult{Prefixes: s.routes.initial.Len(), Synthetic: sc.Routes != nil && sc.Routes.Synthetic > 0},
+		Routes: RoutesResult{Prefixes: s.routes.Initial().Len(), Synthetic: sc.Routes != nil && sc.Routes.Synthetic > 0},
 		Traffic: Traffic{
 			Outcomes: total.Outcomes, MeanHops: total.meanHops(), Delay: total.delay(), Goodput: s.goodput(s.consumers...),
 			Drops: map[string]uint64{}, FirstFailure: s.stats.firstFailure,
 		},
-		Nodes: make([]NodeResult, len(s.nodes)), Links: make([]LinkResult, len(s.channels)), Consumers: make([]ConsumerResult, len(s.consumers)),
+		Nodes: make([]NodeResult, len(s.net.Nodes)), Links: make([]LinkResult, len(s.net.Channels)), Consumers: make([]ConsumerResult, len(s.consumers)),
 	}
 	for delay, count := range total.delays.All() {
 		r.Delays = append(r.Delays, DelayBucket{delay, count})
 	}
-	for i := range s.nodes {
-		r.Nodes[i] = s.nodes[i].result(&r.Traffic)
+	for i := range s.net.Nodes {
+		r.Nodes[i] = nodeResult(&s.net.Nodes[i], &r.Traffic)
 	}
-	for i := range s.channels {
-		r.Links[i] = s.channels[i].result(&r.Traffic)
+	for i := range s.net.Channels {
+		r.Links[i] = s.linkResult(&s.net.Channels[i], &r.Traffic)
 	}
 	for i, c := range s.consumers {
 		r.Consumers[i] = c.result()
@@ -176,20 +175,17 @@ func addDrops(drops *map[string]uint64, reason string, count uint64) {
 	(*drops)[reason] += count
 }
 
-// result returns the node's counts, and adds them to the network's.
-func (n *node) result(total *Traffic) NodeResult {
-	var c forwarder.Counters
-	if n.sim.stats.warm {
-		c = subtractCounters(n.counters(), n.excluded)
-	}
+// nodeResult returns the node's counts, and adds them to the network's.
+func nodeResult(n *network.Node, total *Traffic) NodeResult {
+	c := n.Counted()
 	r := NodeResult{
-		Name: n.name(), InterestsIn: c.In.Interests, InterestsOut: c.Out.Interests, DataIn: c.In.Data, DataOut: c.Out.Data,
+		Name: n.Name(), InterestsIn: c.In.Interests, InterestsOut: c.Out.Interests, DataIn: c.In.Data, DataOut: c.Out.Data,
 		NacksIn: c.In.Nacks, NacksOut: c.Out.Nacks, Aggregated: c.Aggregated, CacheHits: c.CacheHits, CacheMisses: c.CacheMisses,
 	}
 	for reason := range forwarder.NumDropReasons {
 		addDrops(&r.Drops, reason.String(), c.Drops[reason])
 	}
-	addDrops(&r.Drops, dropNodeDown, n.refused[counted])
+	addDrops(&r.Drops, network.DropNodeDown, n.Refused()[network.Counted])
 	for reason, count := range r.Drops {
 		addDrops(&total.Drops, reason, count)
 	}
@@ -200,21 +196,18 @@ func (n *node) result(total *Traffic) NodeResult {
 
 func packets(t forwarder.Traffic) uint64 { return t.Interests + t.Data + t.Nacks }
 
-// result returns the channel's counts, and adds them to the network's.
-func (c *channel) result(total *Traffic) LinkResult {
-	r := LinkResult{From: c.from.name(), To: c.to.name(), LinkCounters: c.transmitted()[counted], QueuePeak: c.queuePeak}
-	r.Utilization = c.sim.utilization(c)
-	for i := range c.frames.len() {
-		if c.frames.at(i).period == counted {
-			r.Unfinished++
-		}
-	}
-	if c.compressor != nil {
-		c.compressor.addTo(&r, total)
+// linkResult returns the channel's counts, and adds them to the network's.
+func (s *simulation) linkResult(c *network.Channel, total *Traffic) LinkResult {
+	r := LinkResult{From: c.From.Name(), To: c.To.Name(), QueuePeak: c.QueuePeak(), Unfinished: c.Unfinished()}
+	r.LinkCounters = LinkCounters(c.Transmitted()[network.Counted])
+	r.Utilization = s.utilization(c)
+	if z := c.Compression(); z != nil {
+		r.Compression = new(CompressionResult(*z))
+		addDrops(&total.Drops, network.DropNotRestored, z.Missed)
 	}
 	total.LinkBytes += r.Bytes
-	addDrops(&total.Drops, dropQueueFull, r.QueueDrops)
-	addDrops(&total.Drops, dropLinkLoss, r.Losses)
-	addDrops(&total.Drops, dropLinkDown, r.DownDrops)
+	addDrops(&total.Drops, network.DropQueueFull, r.QueueDrops)
+	addDrops(&total.Drops, network.DropLinkLoss, r.Losses)
+	addDrops(&total.Drops, network.DropLinkDown, r.DownDrops)
 	return r
 }

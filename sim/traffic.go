@@ -7,29 +7,27 @@ import (
 	"time"
 
 	"github.com/namefold/namefold/app"
+	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/ndn"
 	"github.com/namefold/namefold/sim/internal/apps"
+	"github.com/namefold/namefold/sim/internal/network"
+	"github.com/namefold/namefold/sim/internal/routing"
+	"github.com/namefold/namefold/sim/internal/streams"
 	"github.com/namefold/namefold/sim/scenario"
 )
 
-// producer is a built-in producer on its node.
-type producer struct {
-	*host
-	spec  *scenario.Producer
-	files *apps.Files
-}
-
-func (s *simulation) addProducer(node int, spec *scenario.Producer, files *apps.Files) *producer {
-	p := &producer{host: s.attach(node, "producer", spec.Position), spec: spec, files: files}
-	config := apps.ProducerConfig{Spec: spec, Files: files}
-	config.Has = func(name ndn.Name) bool { return s.routes.hasContent(p, name) }
+// addProducer starts a built-in producer where routing wants one.
+func (s *simulation) addProducer(p *routing.Producer) fib.FaceID {
+	h := s.attach(p.Node, "producer", p.Spec.Position)
+	config := apps.ProducerConfig{Spec: p.Spec, Files: s.files[p.Spec]}
+	config.Has = func(name ndn.Name) bool { return s.routes.HasContent(p, name) }
 	if s.explainer != nil {
 		config.Unanswered = func(interest *app.Packet, reason string) {
-			s.explainer.lost(p.node, nil, packet{wire: interest.Wire}, reason)
+			s.explainer.lost(h.node, nil, network.Packet{Wire: interest.Wire}, reason)
 		}
 	}
-	p.start(s.shared.NewProducer(config))
-	return p
+	h.start(s.shared.NewProducer(config))
+	return h.face
 }
 
 // consumer is a built-in consumer on its node, with the count of its requests.
@@ -46,7 +44,7 @@ func (s *simulation) addConsumers() error {
 	if len(s.scenario.Consumers) == 0 && s.explainer == nil {
 		s.warnf("the scenario has no consumers, so nothing is sent")
 	}
-	if err := apps.CheckLaws(s.scenario.Consumers, s.routes.listed); err != nil {
+	if err := apps.CheckLaws(s.scenario.Consumers, s.routes.Listed()); err != nil {
 		return err
 	}
 	// Announcements may yet bring the routes that are missing at time zero.
@@ -95,16 +93,16 @@ func (s *simulation) checkWindows() error {
 func (s *simulation) addConsumer(config apps.ConsumerConfig) (c *consumer, err error) {
 	spec := config.Spec
 	c = &consumer{host: s.attach(spec.Node, "consumer", spec.Position), spec: spec, index: len(s.consumers), group: -1}
-	c.consumer, c.random = c, s.random(nonceStream, c.index)
-	config.Listed, config.ByRank = s.routes.listed, s.popularityOrder
-	config.ArrivalRandom, config.NameRandom = s.random(arrivalStream, c.index), s.random(nameStream, c.index)
+	c.consumer, c.random = c, streams.Nonces.Random(s.scenario.Seed, c.index)
+	config.Listed, config.ByRank = s.routes.Listed(), s.popularityOrder
+	config.ArrivalRandom, config.NameRandom = streams.Arrivals.Random(s.scenario.Seed, c.index), streams.Names.Random(s.scenario.Seed, c.index)
 	config.Finished = func() { s.working-- }
 	if spec.Fetch != nil {
-		source := s.routes.sourceOf(spec.Prefix)
+		source := s.sourceOf(spec.Prefix)
 		if source == nil {
-			return nil, fmt.Errorf("nothing serves %s; %s", spec.Prefix, s.routes.prefixHint(spec.Prefix))
+			return nil, fmt.Errorf("nothing serves %s; %s", spec.Prefix, s.routes.PrefixHint(spec.Prefix))
 		}
-		config.Source = &apps.ProducerConfig{Spec: source.spec, Files: source.files}
+		config.Source = &apps.ProducerConfig{Spec: source.Spec, Files: s.files[source.Spec]}
 	}
 	s.consumers = append(s.consumers, c)
 	s.working++
@@ -115,15 +113,15 @@ func (s *simulation) addConsumer(config apps.ConsumerConfig) (c *consumer, err e
 // popularityOrder ranks the listed prefixes, in the same way for all consumers.
 func (s *simulation) popularityOrder() []int32 {
 	if s.byRank == nil {
-		s.byRank = s.routes.shuffled(popularityStream)
+		s.byRank = s.routes.Shuffled(streams.Popularity)
 	}
 	return s.byRank
 }
 
 // sourceOf returns a producer of the longest prefix of name that the scenario serves, or nil.
-func (r *routes) sourceOf(name ndn.Name) *producer {
+func (s *simulation) sourceOf(name ndn.Name) *routing.Producer {
 	for count := name.Count(); count >= 0; count-- {
-		if home := r.home(name.Prefix(count)); home != nil {
+		if home := s.routes.Home(name.Prefix(count)); home != nil {
 			return home[0]
 		}
 	}
@@ -132,25 +130,27 @@ func (r *routes) sourceOf(name ndn.Name) *producer {
 
 // routeProblem says why the consumer's requests are bound to get no route, if they are.
 func (c *consumer) routeProblem() string {
-	r, spec := &c.sim.routes, c.spec
+	r, spec := c.sim.routes, c.spec
+	router := r.Router(c.node.Index)
 	if spec.Trace != "" {
 		return ""
 	}
 	if spec.UsesRoutes {
-		for value, origin := range c.sim.scenario.Routes.Origins {
-			if len(c.node.hops.Get(uint32(value))) == 0 {
-				return fmt.Sprintf("no path leads from %q to the origin %q, so some requests will get no route", c.node.name(), c.sim.nodes[origin].name())
+		for i, origin := range c.sim.scenario.Routes.Origins {
+			if !router.ReachesOrigin(i) {
+				return fmt.Sprintf("no path leads from %q to the origin %q, so some requests will get no route", c.node.Name(), c.sim.net.Nodes[origin].Name())
 			}
 		}
 		return ""
 	}
-	match := r.table.Lookup(slices.Clone(spec.Prefix).AppendNumber(ndn.TypeSequenceNumber, 1))
+	name := slices.Clone(spec.Prefix).AppendNumber(ndn.TypeSequenceNumber, 1)
+	serving := r.Serving(name)
 	switch {
-	case !match.Found && spec.Fetch == nil:
-		return fmt.Sprintf("nothing serves %s, so its requests will get no route; %s", spec.Prefix, r.prefixHint(spec.Prefix))
-	case match.Found && len(c.node.hops.Get(match.Value)) == 0:
-		return fmt.Sprintf("no path leads from %q to the producer of %s, so its requests will get no route", c.node.name(), spec.Prefix)
-	case match.Found && spec.Fetch == nil && r.destinations[match.Value][0].files != nil:
+	case serving == nil && spec.Fetch == nil:
+		return fmt.Sprintf("nothing serves %s, so its requests will get no route; %s", spec.Prefix, r.PrefixHint(spec.Prefix))
+	case serving != nil && !router.Reaches(name):
+		return fmt.Sprintf("no path leads from %q to the producer of %s, so its requests will get no route", c.node.Name(), spec.Prefix)
+	case serving != nil && spec.Fetch == nil && c.sim.files[serving[0].Spec] != nil:
 		return fmt.Sprintf("the producer of %s serves files, so numbered names will time out; use fetch: all", spec.Prefix)
 	}
 	return ""

@@ -1,17 +1,16 @@
-package sim
+package routing
 
 import (
 	"slices"
 
 	"github.com/namefold/namefold/fib"
-	"github.com/namefold/namefold/ndn"
 )
 
 // limitedTable is the table of the routers that have the same limit on FIB memory.
 type limitedTable struct {
-	routes *routes
+	routes *Routes
 	limit  int
-	nodes  []*node
+	nodes  []*Router
 	table  fib.Table
 	held   *fib.Entries   // in order of arrival, withdrawn ones too
 	latest map[string]int // of each prefix announced since the table was built, its last place in held
@@ -19,9 +18,9 @@ type limitedTable struct {
 	firstBudget, fitted int // the table's bytes and routes at time zero
 }
 
-func (r *routes) limitTables() error {
+func (r *Routes) limitTables() error {
 	var offered *fib.Entries
-	for i, spec := range r.sim.scenario.Nodes {
+	for i, spec := range r.scenario.Nodes {
 		if spec.FIBMemory == 0 {
 			continue
 		}
@@ -29,13 +28,13 @@ func (r *routes) limitTables() error {
 		if j < 0 {
 			j, r.limited = len(r.limited), append(r.limited, &limitedTable{routes: r, limit: spec.FIBMemory})
 		}
-		r.limited[j].nodes = append(r.limited[j].nodes, &r.sim.nodes[i])
+		r.limited[j].nodes = append(r.limited[j].nodes, &r.routers[i])
 	}
 	for _, t := range r.limited {
 		if offered == nil {
 			offered = r.offered()
 		}
-		table, err := r.fit(offered, t.budget(), r.sim.scenario.FIB)
+		table, err := r.fit(offered, t.budget(), r.scenario.FIB)
 		if err != nil {
 			return err
 		}
@@ -46,7 +45,7 @@ func (r *routes) limitTables() error {
 }
 
 // offered returns the routes of time zero in the order that a router learns them: producers' first.
-func (r *routes) offered() *fib.Entries {
+func (r *Routes) offered() *fib.Entries {
 	offered := &fib.Entries{}
 	for prefix, value := range r.initial.All() {
 		if r.producers[string(prefix)] != nil {
@@ -74,7 +73,7 @@ func (t *limitedTable) budget() int {
 func (t *limitedTable) hold(table fib.Table, offered *fib.Entries) {
 	t.table, t.held, t.latest = table, firstEntries(offered, table.Len()), map[string]int{}
 	for _, n := range t.nodes {
-		n.table = table
+		n.use(table)
 	}
 }
 
@@ -92,8 +91,8 @@ func (t *limitedTable) update(changes *fib.Entries) error {
 		return err
 	}
 	current := t.current()
-	options := t.routes.tableOptions(t.routes.sim.scenario.FIB)
-	options.Dictionary = dictionaryOf(t.table)
+	options := t.routes.TableOptions(t.routes.scenario.FIB)
+	options.Dictionary = DictionaryOf(t.table)
 	table, _, err := t.routes.search(current, t.budget(), options, before, 0)
 	if err == nil {
 		t.hold(table, current)
@@ -114,8 +113,32 @@ func (t *limitedTable) current() *fib.Entries {
 	return current
 }
 
-// leftOut reports whether a limit has cost the node the route that name would otherwise match.
-func (n *node) leftOut(name ndn.Name) (prefix ndn.Name, missing bool) {
-	whole, own := n.sim.routes.table.Lookup(name), n.table.Lookup(name)
-	return name[:whole.Length], whole.Found && (!own.Found || own.Length != whole.Length)
+// Limit tells how many of the routes of time zero fit the routers that have one limit on FIB memory.
+type Limit struct {
+	Bytes  int
+	Nodes  []int
+	Routes map[fib.Kind]int
+}
+
+// Limits returns the limits on FIB memory. With allKinds, it fits a table of every other kind to each too.
+func (r *Routes) Limits(allKinds bool) ([]Limit, error) {
+	var limits []Limit
+	for _, t := range r.limited {
+		limit := Limit{Bytes: t.limit, Routes: map[fib.Kind]int{r.scenario.FIB: t.fitted}}
+		for _, n := range t.nodes {
+			limit.Nodes = append(limit.Nodes, n.index)
+		}
+		for _, kind := range fib.Kinds() {
+			if !allKinds || kind == r.scenario.FIB {
+				continue
+			}
+			table, err := r.fit(r.offered(), t.firstBudget, kind)
+			if err != nil {
+				return nil, err
+			}
+			limit.Routes[kind] = table.Len()
+		}
+		limits = append(limits, limit)
+	}
+	return limits, nil
 }

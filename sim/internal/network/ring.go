@@ -1,4 +1,4 @@
-package sim
+package network
 
 // ring is a first-in, first-out queue that grows as needed. The zero value is empty.
 type ring[T any] struct {

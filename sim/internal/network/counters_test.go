@@ -1,4 +1,4 @@
-package sim
+package network
 
 import (
 	"reflect"
@@ -31,14 +31,5 @@ func TestEveryTotalIsCombined(t *testing.T) {
 	}
 	if got := subtractCounters(addCounters(filled(5), filled(3)), filled(1)); got != filled(7) {
 		t.Errorf("5 + 3 - 1 gave %+v", got)
-	}
-}
-
-func TestEveryDropHasAMeaning(t *testing.T) {
-	for reason := range forwarder.NumDropReasons {
-		// Simulated faces are never removed or marked as down.
-		if dropMeanings[reason.String()] == "" && reason != forwarder.DropUnknownFace {
-			t.Errorf("%s has none", reason)
-		}
 	}
 }

@@ -1,4 +1,4 @@
-package sim
+package routing
 
 import (
 	"fmt"
@@ -24,10 +24,10 @@ type news struct {
 	failed bool
 }
 
-// learn tells routing of a failure or return. News that a later event's has overtaken is ignored,
+// Learn tells routing of a failure or return. News that a later event's has overtaken is ignored,
 // as sequence numbers see to in a routing protocol.
-func (r *routes) learn(index int) {
-	event := &r.sim.scenario.Events[index]
+func (r *Routes) Learn(index int) {
+	event := &r.scenario.Events[index]
 	heard := news{index, event.Action == scenario.LinkDown || event.Action == scenario.NodeDown}
 	note := func(known map[int]news, targets []int) {
 		for _, i := range targets {
@@ -40,42 +40,40 @@ func (r *routes) learn(index int) {
 	note(r.nodeNews, event.Nodes)
 }
 
-// reroute computes every router's next hops afresh, on the network as routing knows it.
-func (r *routes) reroute() error {
-	s := r.sim
-	edges := make([][]paths.Edge, len(s.nodes))
-	for i := range s.channels {
-		c, link := &s.channels[i], &s.scenario.Links[i/2]
-		if r.linkNews[i/2].failed || r.nodeNews[link.From].failed || r.nodeNews[link.To].failed {
+// Reroute computes every router's next hops afresh, on the network as routing knows it.
+func (r *Routes) Reroute() error {
+	edges := make([][]paths.Edge, len(r.routers))
+	for _, a := range r.adjacencies {
+		link := &r.scenario.Links[a.Link]
+		if r.linkNews[a.Link].failed || r.nodeNews[a.From].failed || r.nodeNews[a.To].failed {
 			continue
 		}
 		length := float64(link.Cost) * lengthsPerCost
-		if s.scenario.Routing.Metric == scenario.ByDelay {
+		if r.scenario.Routing.Metric == scenario.ByDelay {
 			length = float64(link.Delay)
 		}
-		edges[c.from.index] = append(edges[c.from.index], paths.Edge{To: c.to.index, Face: uint32(c.fromFace), Length: max(length, 1)})
+		edges[a.From] = append(edges[a.From], paths.Edge{To: a.To, Face: uint32(a.Face), Length: max(length, 1)})
 	}
 	r.graph = paths.NewGraph(edges)
 	return r.route(0)
 }
 
 // route gives every router its next hops for the destinations numbered first and up.
-func (r *routes) route(first int) error {
-	s := r.sim
-	if err := routelimit.Check(len(s.nodes), len(r.destinations)); err != nil {
+func (r *Routes) route(first int) error {
+	if err := routelimit.Check(len(r.routers), len(r.destinations)); err != nil {
 		return err
 	}
 	if first == len(r.destinations) {
 		return nil
 	}
 	// Sizing the sets beforehand keeps their footprint independent of the order in which workers fill them.
-	for i := range s.nodes {
-		s.nodes[i].hops.Set(uint32(len(r.destinations)-1), nil)
+	for i := range r.routers {
+		r.routers[i].hops.Set(uint32(len(r.destinations)-1), nil)
 	}
 	groups := r.groupByNodes(first)
 	var next atomic.Int64
 	work := func(report func(done, total int)) {
-		for i := int(next.Add(1)) - 1; i < len(groups) && s.ctx.Err() == nil; i = int(next.Add(1)) - 1 {
+		for i := int(next.Add(1)) - 1; i < len(groups) && r.ctx.Err() == nil; i = int(next.Add(1)) - 1 {
 			r.routeGroup(groups[i])
 			report(i, len(groups))
 		}
@@ -84,9 +82,9 @@ func (r *routes) route(first int) error {
 	for range min(runtime.GOMAXPROCS(0), len(groups)) - 1 {
 		workers.Go(func() { work(func(int, int) {}) })
 	}
-	work(s.stage("routing"))
+	work(r.config.Progress.Stage("routing"))
 	workers.Wait()
-	return s.ctx.Err()
+	return r.ctx.Err()
 }
 
 // group is the destinations that lie on the same nodes, and so share their paths.
@@ -95,13 +93,13 @@ type group struct {
 	values []uint32
 }
 
-func (r *routes) groupByNodes(first int) []group {
+func (r *Routes) groupByNodes(first int) []group {
 	var groups []group
 	index := map[string]int{}
 	for value := first; value < len(r.destinations); value++ {
 		var nodes []int
 		for _, p := range r.destinations[value] {
-			nodes = append(nodes, p.node.index)
+			nodes = append(nodes, p.Node)
 		}
 		key := fmt.Sprint(nodes)
 		if _, known := index[key]; !known {
@@ -113,8 +111,8 @@ func (r *routes) groupByNodes(first int) []group {
 }
 
 // pathsTo returns a function that appends a node's first hops towards some origins.
-func (r *routes) pathsTo(origins []int) func(hops []paths.Hop, node int) []paths.Hop {
-	switch r.sim.scenario.Routing.Paths {
+func (r *Routes) pathsTo(origins []int) func(hops []paths.Hop, node int) []paths.Hop {
+	switch r.scenario.Routing.Paths {
 	case scenario.EqualPaths:
 		return r.graph.Towards(origins).Equal
 	case scenario.AllPaths:
@@ -125,24 +123,25 @@ func (r *routes) pathsTo(origins []int) func(hops []paths.Hop, node int) []paths
 	return r.graph.Towards(origins).Best
 }
 
-func (r *routes) routeGroup(g group) {
+func (r *Routes) routeGroup(g group) {
 	find := r.pathsTo(g.nodes)
 	var found []paths.Hop
 	var hops []fib.NextHop
-	for i := range r.sim.nodes {
+	for i := range r.routers {
 		found, hops = find(found[:0], i), hops[:0]
 		for _, hop := range found {
 			cost := min(math.Ceil(hop.Length/lengthsPerCost), math.MaxUint32)
 			hops = append(hops, fib.NextHop{Face: fib.FaceID(hop.Face), Cost: uint32(cost)})
 		}
 		for _, value := range g.values {
-			r.sim.nodes[i].hops.Set(value, hops)
+			r.routers[i].hops.Set(value, hops)
 		}
 	}
 	// A producer comes before its router's paths to other origins, as it costs nothing.
 	for _, value := range g.values {
 		for _, p := range r.destinations[value] {
-			p.node.hops.Set(value, append([]fib.NextHop{{Face: p.face}}, p.node.hops.Get(value)...))
+			own := &r.routers[p.Node].hops
+			own.Set(value, append([]fib.NextHop{{Face: p.Face}}, own.Get(value)...))
 		}
 	}
 }

@@ -1,4 +1,4 @@
-package sim
+package routing
 
 import (
 	"github.com/namefold/namefold/fib"
@@ -7,29 +7,29 @@ import (
 
 // fit returns a table of the first k offered routes, where k fit the budget and k+1 do not.
 // Every size is that of a table that was really built, dictionary and slack included.
-func (r *routes) fit(offered *fib.Entries, budget int, kind fib.Kind) (fib.Table, error) {
+func (r *Routes) fit(offered *fib.Entries, budget int, kind fib.Kind) (fib.Table, error) {
 	const usualBytesPerRoute = 11
-	options := r.tableOptions(kind)
+	options := r.TableOptions(kind)
 	table, exact, err := r.search(offered, budget, options, budget/usualBytesPerRoute, budget/30)
 	if exact || err != nil {
 		return table, err
 	}
 	// Training is most of a build, so the last steps keep the dictionary of a table of nearly the right size.
-	options.Dictionary = dictionaryOf(table)
+	options.Dictionary = DictionaryOf(table)
 	table, _, err = r.search(offered, budget, options, table.Len(), 0)
 	return table, err
 }
 
 // search looks for the largest table that fits, starting with one of count routes. It settles for one that
 // has a dictionary and is less than tolerance from the budget, either way, and then reports it as not exact.
-func (r *routes) search(offered *fib.Entries, budget int, options fib.Options, count, tolerance int) (best fib.Table, exact bool, err error) {
+func (r *Routes) search(offered *fib.Entries, budget int, options fib.Options, count, tolerance int) (best fib.Table, exact bool, err error) {
 	if best, err = fib.New(options); err != nil {
 		return nil, false, err
 	}
-	report := r.sim.stage("fitting the " + string(options.Kind) + " table")
+	report := r.config.Progress.Stage("fitting the " + string(options.Kind) + " table")
 	bounds := bracket{budget: budget, fitsSize: best.Footprint().Total(), over: offered.Len() + 1}
 	for step := 0; bounds.over-bounds.fits > 1; step, count = step+1, bounds.guess() {
-		if err := r.sim.ctx.Err(); err != nil {
+		if err := r.ctx.Err(); err != nil {
 			return nil, false, err
 		}
 		report(step, 0)
@@ -39,7 +39,7 @@ func (r *routes) search(offered *fib.Entries, budget int, options fib.Options, c
 			return nil, false, err
 		}
 		size := table.Footprint().Total()
-		if dictionaryOf(table) != nil && max(size-budget, budget-size) < tolerance {
+		if DictionaryOf(table) != nil && max(size-budget, budget-size) < tolerance {
 			return table, false, nil
 		}
 		if bounds.narrow(count, size) {
@@ -90,8 +90,8 @@ func firstEntries(entries *fib.Entries, count int) *fib.Entries {
 	return first
 }
 
-// dictionaryOf returns a table's dictionary, or nil if it has none.
-func dictionaryOf(table fib.Table) *namecodec.Dictionary {
+// DictionaryOf returns a table's dictionary, or nil if it has none.
+func DictionaryOf(table fib.Table) *namecodec.Dictionary {
 	if trie, ok := table.(*fib.Trie); ok {
 		return trie.Dictionary()
 	}

@@ -1,4 +1,4 @@
-package sim
+package network
 
 import "github.com/namefold/namefold/forwarder"
 

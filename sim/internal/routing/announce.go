@@ -1,4 +1,4 @@
-package sim
+package routing
 
 import (
 	"math"
@@ -11,13 +11,13 @@ import (
 )
 
 // prepareUpdates checks the announcements and withdrawals, and adds the producers that they will need.
-func (r *routes) prepareUpdates() error {
+func (r *Routes) prepareUpdates() error {
 	served, announcers := map[string]bool{}, r.announcers
-	for _, event := range r.sim.scenario.Events {
+	for _, event := range r.scenario.Events {
 		if event.Action != scenario.Announce && event.Action != scenario.Withdraw || event.Share > 0 {
 			continue
 		}
-		known := r.home(event.Prefix) != nil
+		known := r.Home(event.Prefix) != nil
 		switch {
 		case event.Action == scenario.Announce && event.Nodes != nil:
 			served[string(event.Prefix)] = true
@@ -26,27 +26,28 @@ func (r *routes) prepareUpdates() error {
 				r.producerAt(node, event.Prefix)
 			}
 		case event.Action == scenario.Announce && !known:
-			return event.Position.Errorf("%s has no producer; say which node announces it, as in {prefix: %[1]s, node: %s}", event.Prefix, r.sim.nodes[0].name())
+			return event.Position.Errorf("%s has no producer; say which node announces it, as in {prefix: %[1]s, node: %s}", event.Prefix, r.scenario.Nodes[0].Name)
 		case !known && !served[string(event.Prefix)]:
-			return event.Position.Errorf("cannot withdraw %s: nothing serves exactly that prefix; %s", event.Prefix, r.prefixHint(event.Prefix))
+			return event.Position.Errorf("cannot withdraw %s: nothing serves exactly that prefix; %s", event.Prefix, r.PrefixHint(event.Prefix))
 		case event.Nodes != nil && !r.anyServes(event.Nodes, event.Prefix, announcers):
-			r.sim.warnf("%v", event.Position.Errorf("%s is withdrawn from nodes that do not serve it, which changes nothing", event.Prefix))
+			r.config.Warn(event.Position.Errorf("%s is withdrawn from nodes that do not serve it, which changes nothing", event.Prefix).Error())
 		}
 	}
-	return r.sim.err
+	return nil
 }
 
-func (r *routes) anyServes(nodes []int, prefix ndn.Name, announcers map[placedPrefix]bool) bool {
+func (r *Routes) anyServes(nodes []int, prefix ndn.Name, announcers map[placedPrefix]bool) bool {
 	atHome := map[int]bool{}
-	for _, p := range r.home(prefix) {
-		atHome[p.node.index] = true
+	for _, p := range r.Home(prefix) {
+		atHome[p.Node] = true
 	}
 	return slices.ContainsFunc(nodes, func(node int) bool { return atHome[node] || announcers[placedPrefix{node, string(prefix)}] })
 }
 
-func (r *routes) prefixHint(prefix ndn.Name) string {
+// PrefixHint suggests a served prefix in place of one that nothing serves.
+func (r *Routes) PrefixHint(prefix ndn.Name) string {
 	var prefixes []string
-	for _, spec := range r.sim.scenario.Producers {
+	for _, spec := range r.scenario.Producers {
 		prefixes = append(prefixes, spec.Prefix.String())
 	}
 	if len(prefixes) == 0 {
@@ -58,17 +59,17 @@ func (r *routes) prefixHint(prefix ndn.Name) string {
 
 // producerAt returns who answers for a prefix that a node announces: the prefix's producer on that node,
 // or a copy of one elsewhere, or else the node's origin.
-func (r *routes) producerAt(node int, prefix ndn.Name) *producer {
+func (r *Routes) producerAt(node int, prefix ndn.Name) *Producer {
 	producers := r.producers[string(prefix)]
 	if producers == nil {
 		return r.origin(node)
 	}
-	if i := slices.IndexFunc(producers, func(p *producer) bool { return p.node.index == node }); i >= 0 {
+	if i := slices.IndexFunc(producers, func(p *Producer) bool { return p.Node == node }); i >= 0 {
 		return producers[i]
 	}
 	here := placedPrefix{node, string(prefix)}
 	if r.guests[here] == nil {
-		r.guests[here] = r.sim.addProducer(node, producers[0].spec, producers[0].files)
+		r.guests[here] = r.addProducer(node, producers[0].Spec)
 	}
 	return r.guests[here]
 }
@@ -76,8 +77,8 @@ func (r *routes) producerAt(node int, prefix ndn.Name) *producer {
 // withdrawn is the value of a change that removes its prefix.
 const withdrawn = math.MaxUint32
 
-// update carries out an announcement or withdrawal on the tables in use.
-func (r *routes) update(event *scenario.Event) error {
+// Update carries out an announcement or withdrawal on the tables in use.
+func (r *Routes) Update(event *scenario.Event) error {
 	var changes fib.Entries
 	known := len(r.destinations)
 	r.incomplete = r.incomplete || event.Action == scenario.Withdraw
@@ -113,7 +114,7 @@ func applyChanges(table fib.Table, changes *fib.Entries) error {
 
 // changeShare treats the withdrawal order as a stack: a withdrawal takes prefixes that are still routed,
 // and an announcement brings back those that left last.
-func (r *routes) changeShare(changes *fib.Entries, event *scenario.Event) {
+func (r *Routes) changeShare(changes *fib.Entries, event *scenario.Event) {
 	order := r.withdrawalOrder()
 	count := int(math.Round(event.Share * float64(len(order))))
 	var first int
@@ -135,13 +136,13 @@ func (r *routes) changeShare(changes *fib.Entries, event *scenario.Event) {
 	}
 }
 
-func (r *routes) changePrefix(changes *fib.Entries, event *scenario.Event) {
+func (r *Routes) changePrefix(changes *fib.Entries, event *scenario.Event) {
 	var serving destination
 	if value, ok := r.table.Get(event.Prefix); ok {
 		serving = r.destinations[value]
 	}
 	if event.Action == scenario.Withdraw {
-		serving = serving.without(func(p *producer) bool { return event.Nodes == nil || slices.Contains(event.Nodes, p.node.index) })
+		serving = serving.without(func(p *Producer) bool { return event.Nodes == nil || slices.Contains(event.Nodes, p.Node) })
 	} else {
 		serving = r.joined(serving, event)
 	}
@@ -153,18 +154,18 @@ func (r *routes) changePrefix(changes *fib.Entries, event *scenario.Event) {
 }
 
 // joined returns serving with the announcing producers added, one for each node.
-func (r *routes) joined(serving destination, event *scenario.Event) destination {
+func (r *Routes) joined(serving destination, event *scenario.Event) destination {
 	all := slices.Clone(serving)
 	if event.Nodes == nil {
-		all = append(all, r.home(event.Prefix)...)
+		all = append(all, r.Home(event.Prefix)...)
 	}
 	for _, node := range event.Nodes {
 		all = append(all, r.producerAt(node, event.Prefix))
 	}
-	seen := map[*node]bool{}
-	return all.without(func(p *producer) bool {
-		repeated := seen[p.node]
-		seen[p.node] = true
+	seen := map[int]bool{}
+	return all.without(func(p *Producer) bool {
+		repeated := seen[p.Node]
+		seen[p.Node] = true
 		return repeated
 	})
 }

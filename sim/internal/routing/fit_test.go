@@ -1,4 +1,4 @@
-package sim
+package routing
 
 import (
 	"testing"
@@ -9,7 +9,7 @@ import (
 )
 
 func TestOneMoreRouteDoesNotFit(t *testing.T) {
-	r := routes{sim: &simulation{ctx: t.Context(), scenario: &scenario.Scenario{}}}
+	r := Routes{ctx: t.Context(), scenario: &scenario.Scenario{}}
 	offered := &fib.Entries{}
 	for name := range synthetic.Stream(4000, 1) {
 		offered.Add(name, uint32(offered.Len()%4))
@@ -20,8 +20,8 @@ func TestOneMoreRouteDoesNotFit(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			options := r.tableOptions(kind)
-			options.Dictionary = dictionaryOf(table)
+			options := r.TableOptions(kind)
+			options.Dictionary = DictionaryOf(table)
 			larger, err := fib.Build(firstEntries(offered, table.Len()+1), options)
 			if err != nil {
 				t.Fatal(err)

@@ -1,0 +1,143 @@
+package network
+
+import (
+	"github.com/namefold/namefold/fib"
+	"github.com/namefold/namefold/forwarder"
+	"github.com/namefold/namefold/ndn"
+	"github.com/namefold/namefold/sim/internal/streams"
+)
+
+// Node is a router: a forwarder and its faces.
+type Node struct {
+	Index int // in the scenario
+
+	net       *Network
+	forwarder *forwarder.Forwarder // nil while the node is down
+	faces     []Face               // by fib.FaceID: links in the scenario's order, then apps
+	traffic   []FaceTraffic        // by face; nil until CountFaces
+	boots     int
+
+	earlier  forwarder.Counters // of the forwarders that it had before it failed
+	excluded forwarder.Counters // the warm-up's share
+	refused  [Periods]uint64    // packets from its apps while it was down
+}
+
+// Name returns the node's name in the scenario.
+func (n *Node) Name() string { return n.net.config.Scenario.Nodes[n.Index].Name }
+
+// Down reports whether the node has failed.
+func (n *Node) Down() bool { return n.forwarder == nil }
+
+// Forwarder returns the node's present forwarder, or nil while it is down.
+func (n *Node) Forwarder() *forwarder.Forwarder { return n.forwarder }
+
+// SetUp fails the node, or brings it back with empty tables.
+func (n *Node) SetUp(up bool) error {
+	if !up {
+		n.shutDown()
+	} else if n.Down() {
+		if err := n.boot(); err != nil {
+			return err
+		}
+	}
+	for _, f := range n.faces {
+		if f.Channel != nil {
+			f.Channel.refresh()
+			f.Channel.reverse.refresh()
+		}
+	}
+	return nil
+}
+
+func (n *Node) boot() (err error) {
+	n.forwarder, err = n.net.config.Boot(n, n.nextSeed())
+	if err != nil {
+		return err
+	}
+	for id := range n.faces {
+		n.connect(fib.FaceID(id))
+	}
+	return nil
+}
+
+// nextSeed gives each boot its own draws, or a router that returns would repeat its choices and nonces.
+func (n *Node) nextSeed() uint64 {
+	n.boots++
+	runSeed := n.net.config.Scenario.Seed
+	if n.boots == 1 {
+		return streams.Forwarder.Seed(runSeed, n.Index)
+	}
+	return streams.Reboot.Seed(runSeed, n.boots*len(n.net.Nodes)+n.Index)
+}
+
+func (n *Node) shutDown() {
+	n.earlier = n.Counters()
+	n.earlier.PITEntries, n.earlier.PITBytes, n.earlier.CachePackets, n.earlier.CacheBytes, n.earlier.DeadNonces = 0, 0, 0, 0, 0
+	n.forwarder = nil
+}
+
+// receive runs a packet through the forwarder and sends what comes out.
+func (n *Node) receive(from fib.FaceID, p *Packet) {
+	if p.Period == Warmup && n.net.warm {
+		n.receiveExcluded(from, p)
+		return
+	}
+	n.forward(from, p)
+}
+
+// receiveExcluded handles a straggler from the warm-up, and keeps what it causes out of the statistics.
+func (n *Node) receiveExcluded(from fib.FaceID, p *Packet) {
+	before := n.Counters()
+	n.forward(from, p)
+	n.excluded = addCounters(n.excluded, subtractCounters(n.Counters(), before))
+}
+
+func (n *Node) forward(from fib.FaceID, p *Packet) {
+	net := n.net
+	if n.traffic != nil {
+		n.traffic[from].In.add(p)
+	}
+	// Fields are set one by one: copying a struct that was just built stalls on its small stores.
+	var in forwarder.Packet
+	in.Wire, in.Trail, in.IsNack, in.Reason = p.Wire, p.Trail, p.IsNack, p.Reason
+	outputs := n.forwarder.Receive(net.engine.Now(), from, &in)
+	out := &net.outgoing
+	out.Period = p.Period
+	for i := range outputs {
+		o := &outputs[i]
+		out.Wire, out.Trail, out.IsNack, out.Reason = o.Wire, o.Trail, o.IsNack, o.Reason
+		// Data that leaves a router as an Interest arrives is a cache hit.
+		out.FromCache = o.Wire[0] == ndn.TypeData && (p.FromCache || p.Wire[0] != ndn.TypeData)
+		if o.Transient {
+			out.Wire = net.slab.Keep(o.Wire)
+		}
+		if n.traffic != nil {
+			n.traffic[o.Face].Out.add(out)
+		}
+		if f := &n.faces[o.Face]; f.Channel != nil {
+			f.Channel.send(out)
+		} else {
+			f.App.Deliver(out)
+		}
+	}
+}
+
+// Counters returns the node's totals since time zero, and its table sizes now.
+func (n *Node) Counters() forwarder.Counters {
+	if n.Down() {
+		return n.earlier
+	}
+	n.forwarder.Advance(n.net.engine.Now())
+	return addCounters(n.forwarder.Counters(), n.earlier)
+}
+
+// Counted returns the node's totals without those of the warm-up.
+func (n *Node) Counted() forwarder.Counters {
+	if !n.net.warm {
+		return forwarder.Counters{}
+	}
+	return subtractCounters(n.Counters(), n.excluded)
+}
+
+// Refused returns how many packets the node's apps sent while it was down.
+func (n *Node) Refused() [Periods]uint64 { return n.refused }
