@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"os"
 	"os/exec"
 	"strconv"
 	"strings"
@@ -18,6 +19,10 @@ import (
 )
 
 func TestMain(m *testing.M) {
+	// A sweep within a test starts this binary for its runs. Each would run every test again, without end.
+	if len(os.Args) > 1 && os.Args[1] == "worker" {
+		Main(Options{})
+	}
 	testscript.Main(m, map[string]func(){"nats-server": serveNATSForTests, "namefold": func() { Main(Options{}) }})
 }
 
