@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,21 +15,27 @@ import (
 	"github.com/namefold/namefold/sim/scenario"
 )
 
-const (
-	// maxConsumerRows is the most consumers that get a row each; --json has them all.
-	maxConsumerRows = 8
-	// smallTable is the size under which fixed costs hide the differences between kinds of table.
-	smallTable = 1000
-)
+// smallTable is the size under which fixed costs hide the differences between kinds of table.
+const smallTable = 1000
 
 func (a *process) printSimResult(sc *scenario.Scenario, r *sim.Result) {
 	a.printSimHeading(sc, r)
+	if len(r.Groups) > 0 {
+		a.printGroups(r)
+	}
 	a.printTraffic(r)
 	a.printDrops(r)
-	a.printConsumers(r)
+	if len(r.Groups) == 0 {
+		a.printConsumers(r)
+	}
+	for _, hint := range r.Hints {
+		a.printf("\nHint: %s\n", hint.Message)
+	}
 	a.printFIB(r)
+	// The run's time includes the warm-up, so these packets must too.
+	packets := max(uint64(math.Round(r.Measured.PacketsPerSecond*r.Measured.RunSeconds)), r.Traffic.Packets)
 	a.printf("\nSimulated %s packets in %.2f s (%s a second).\n",
-		formatCount(r.Traffic.Packets), r.Measured.RunSeconds, formatRate(r.Measured.PacketsPerSecond))
+		formatCount(packets), r.Measured.RunSeconds, formatRate(r.Measured.PacketsPerSecond))
 }
 
 func (a *process) printSimHeading(sc *scenario.Scenario, r *sim.Result) {
@@ -59,10 +66,14 @@ func (a *process) printTraffic(r *sim.Result) {
 	}
 	a.printf("\n")
 	if t.Satisfied > 0 {
-		a.printf("Delay     mean %s, median %s, 99th percentile %s; %.1f hops\n", formatDelay(t.Delay.Mean), formatDelay(t.Delay.P50), formatDelay(t.Delay.P99), t.MeanHops)
+		a.printf("Delay     mean %s, median %s, 99th percentile %s; %.1f hops", formatDelay(t.Delay.Mean), formatDelay(t.Delay.P50), formatDelay(t.Delay.P99), t.MeanHops)
+		if t.Satisfied < t.Requests {
+			a.printf(" (satisfied requests only)")
+		}
+		a.printf("\n")
 	}
-	if t.CacheHits > 0 {
-		a.printf("Caches    %s hits (%s of requests)\n", formatCount(t.CacheHits), percent(t.CacheHits, t.Requests))
+	if t.CacheAnswered > 0 {
+		a.printf("Caches    answered %s (%s of requests)\n", formatCount(t.CacheAnswered), percent(t.CacheAnswered, t.Requests))
 	}
 	if t.LinkBytes > 0 {
 		busiest := slices.MaxFunc(r.Links, func(a, b sim.LinkResult) int { return cmp.Compare(a.Utilization, b.Utilization) })
@@ -103,40 +114,6 @@ func (a *process) printDrops(r *sim.Result) {
 		a.printf("Why?      to follow the first failure, add: --explain %s --from %s --at %ss\n",
 			shellWord(f.Name), shellWord(f.Node), strconv.FormatFloat(f.Seconds, 'f', -1, 64))
 	}
-}
-
-func (a *process) printConsumers(r *sim.Result) {
-	fetches := slices.ContainsFunc(r.Consumers, func(c sim.ConsumerResult) bool { return c.Fetch != nil })
-	if len(r.Consumers) > maxConsumerRows || len(r.Consumers) < 2 && !fetches {
-		return
-	}
-	rows := [][]string{{"consumer", "prefix", "requests", "satisfied", "mean delay"}}
-	if fetches {
-		rows[0] = append(rows[0], "download")
-	}
-	for _, c := range r.Consumers {
-		row := []string{c.Node, cmp.Or(c.Prefix, "(any)"), formatCount(c.Requests), percent(c.Satisfied, c.Requests), "-"}
-		if c.Satisfied > 0 {
-			row[4] = formatDelay(c.MeanDelay)
-		}
-		if c.Fetch != nil {
-			row = append(row, describeFetch(c.Fetch))
-		}
-		rows = append(rows, row)
-	}
-	a.printf("\n")
-	a.printTable(rows)
-}
-
-func describeFetch(f *sim.FetchResult) string {
-	state := "complete"
-	switch {
-	case f.Damaged > 0:
-		state = fmt.Sprintf("DAMAGED (%s)", plural(f.Damaged, "segment", "segments"))
-	case !f.Complete:
-		state = fmt.Sprintf("only %s", percent(uint64(f.Received), uint64(f.Segments)))
-	}
-	return fmt.Sprintf("%s: %s in %.2f s, %.2f Mbps", state, formatBytes(f.Bytes), f.Seconds, f.Goodput/1e6)
 }
 
 func (a *process) printFIB(r *sim.Result) {

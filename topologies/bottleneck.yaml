@@ -24,8 +24,8 @@ producers:
   - {node: server, prefix: /files, payload: 4096}   # or real ones, with files: FOLDER and fetch: all
 
 consumers:
-  - {node: near, prefix: /files/one, fetch: 30MB}
-  - {node: far, prefix: /files/two, fetch: 30MB}
+  - {name: near, node: near, prefix: /files/one, fetch: 30MB}
+  - {name: far, node: far, prefix: /files/two, fetch: 30MB}
 
 sweep:
   topology.links.2.queue: [10, 25, 50, 100, 200]

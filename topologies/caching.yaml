@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=scenario.schema.json
-description: In a tree of 341 caches, how near to its users can popular content be kept?
+description: In a tree of 341 routers, how near to its users can popular content be kept?
 
 # The root serves 10,000 objects, and a random hundred of the 256 leaves ask for
 # them by Zipf's law. Without caches, every answer would cross 4 links.

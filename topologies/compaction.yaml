@@ -27,9 +27,9 @@ producers:
   - {node: server, prefix: /manual, pages: 300}
 
 consumers:
-  - {node: [plain, compacted], prefix: /manual, fetch: all, window: 8, lifetime: 30s}
+  - {name: plain, node: plain, prefix: /manual, fetch: all, window: 8, lifetime: 30s}
+  - {name: compacted, node: compacted, prefix: /manual, fetch: all, window: 8, lifetime: 30s}
 
 sweep:
   defaults.link.bandwidth: [128kbps, 512kbps, 2Mbps, 8Mbps, 32Mbps, 128Mbps]
-  consumers.0.node: [plain, compacted]
   duration: [5min]                        # long enough for the slowest link

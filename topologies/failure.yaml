@@ -6,7 +6,8 @@ description: When a link fails, does adaptive forwarding recover sooner than rou
 #            +---- long -----+
 #
 # The short path fails at 5 s, and routing takes 3 s to notice. The user asks
-# for two streams that differ only in their strategy: compare their rows.
+# for two streams that differ only in their strategy. Each has a name, and so its
+# own figures.
 duration: 20s
 
 topology:
@@ -29,8 +30,8 @@ producers:
   - {node: server, prefix: /adaptive}
 
 consumers:
-  - {node: user, prefix: /best-route, rate: 200, lifetime: 500ms}
-  - {node: user, prefix: /adaptive, rate: 200, lifetime: 500ms}
+  - {name: best-route, node: user, prefix: /best-route, rate: 200, lifetime: 500ms}
+  - {name: adaptive, node: user, prefix: /adaptive, rate: 200, lifetime: 500ms}
 
 events:
   - {at: 5s, link_down: [short, server], reroute_after: 3s}

@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=scenario.schema.json
-description: What does the smallest scenario look like, and does its delay match arithmetic?
+description: In the smallest scenario, is the delay the 57.648 ms that arithmetic gives?
 
 #   a ---- b ---- c
 #

@@ -25,8 +25,8 @@ producers:
   - {node: sensors, prefix: /sensors, payload: 100}
 
 consumers:
-  - {node: viewer, prefix: /video, rate: 500, arrivals: poisson}
-  - {node: poller, prefix: /sensors, rate: 1000, arrivals: poisson, lifetime: 4s}
+  - {name: viewer, node: viewer, prefix: /video, rate: 500, arrivals: poisson}
+  - {name: poller, node: poller, prefix: /sensors, rate: 1000, arrivals: poisson, lifetime: 4s}
 
 events:
   - {at: 5s, node_down: sensors}          # no reroute_after: routes still lead there

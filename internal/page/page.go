@@ -18,6 +18,7 @@ type Page struct {
 	Question string
 	Headline string // the finding, in one sentence
 	Lead     string
+	Hints    []string // why a result may surprise
 	Figures  []Figure
 	Sections []Section
 	Footer   string

@@ -26,12 +26,13 @@ func TestNumbers(t *testing.T) {
 
 func TestTicks(t *testing.T) {
 	for want, s := range map[string]scale{
-		"0 0.1 0.2 0.3":      verticalScale(0, 0.3),
-		"0 10k 20k 30k":      verticalScale(0, 25_001),
-		"0 2 4 6 8 10":       horizontalScale(Axis{}, 0, 10.1),
-		"1 2 5 10 20":        horizontalScale(Axis{Log: true}, 1, 30),
-		"1 10 100 1,000 10k": horizontalScale(Axis{Log: true}, 1, 1e4),
-		"lru fifo":           horizontalScale(Axis{Names: []string{"lru", "fifo"}}, 0, 1),
+		"0 0.1 0.2 0.3":   verticalScale(0, 0.3),
+		"0 5k 10k 15k":    verticalScale(0, 15_000),
+		"0 10k 20k 30k":   verticalScale(0, 25_001),
+		"0 2 4 6 8 10":    horizontalScale(Axis{}, 0, 10.1),
+		"1 2 5 10 20":     horizontalScale(Axis{Log: true}, 1, 30),
+		"1 10 100 1k 10k": horizontalScale(Axis{Log: true}, 1, 1e4),
+		"lru fifo":        horizontalScale(Axis{Names: []string{"lru", "fifo"}}, 0, 1),
 	} {
 		var labels []string
 		for _, tick := range s.ticks {

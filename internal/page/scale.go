@@ -43,7 +43,7 @@ func Step(span float64, parts int) float64 {
 
 func (s *scale) addTick(value float64) {
 	if at := s.place(value); at >= min(s.from, s.to) && at <= max(s.from, s.to) {
-		s.ticks = append(s.ticks, tick{at, tickLabel(value)})
+		s.ticks = append(s.ticks, tick{at, s.label(value)})
 	}
 }
 
@@ -133,8 +133,9 @@ func significant(x float64, digits int) float64 {
 	return rounded
 }
 
-func tickLabel(value float64) string {
-	if math.Abs(value) < 1e4 {
+// label writes 5k, not 5,000, on an axis that goes on to 10k.
+func (s scale) label(value float64) string {
+	if math.Abs(value) < 1000 || max(-s.low, s.high) < 1e4 {
 		return humanize.Commaf(significant(value, 8))
 	}
 	scaled, prefix := humanize.ComputeSI(value)

@@ -32,29 +32,33 @@ func isFlat(series page.Series) bool {
 	return !slices.ContainsFunc(series.Points, func(p page.Point) bool { return p.Y > 0 })
 }
 
-// charts leaves out those with nothing but zeros to show.
+// chart plots series over time, unless they have nothing but zeros to show.
+func (t *timeline) chart(title, note string, y page.Axis, series ...page.Series) []page.Block {
+	if !slices.ContainsFunc(series, func(s page.Series) bool { return !isFlat(s) }) {
+		return nil
+	}
+	return []page.Block{page.Chart{Title: title, Note: note, X: page.Axis{Label: "simulated seconds"}, Y: y, Series: series, Marks: eventMarks(t.sc)}}
+}
+
+// charts shows the whole network.
 func (t *timeline) charts() []page.Block {
 	var blocks []page.Block
-	marks := eventMarks(t.sc)
 	add := func(title, unit string, series ...page.Series) {
-		if slices.ContainsFunc(series, func(s page.Series) bool { return !isFlat(s) }) {
-			blocks = append(blocks, page.Chart{Title: title, X: page.Axis{Label: "simulated seconds"}, Y: page.Axis{Label: unit}, Series: series, Marks: marks})
-		}
+		blocks = append(blocks, t.chart(title, "", page.Axis{Label: unit}, series...)...)
 	}
 	ended := func(name string, style page.Style, outcome sim.Outcome) page.Series {
 		return t.series(name, style, func(s span, seconds float64) float64 { return s.outcomes[outcome] / seconds })
 	}
 	failures := slices.DeleteFunc([]page.Series{ended("timed out", page.Line, sim.TimedOut), ended("nacked", page.Line, sim.Nacked)}, isFlat)
 	add("Requests, as they ended", "per second", append([]page.Series{ended("satisfied", page.Area, sim.Satisfied)}, failures...)...)
-	add("Delay", "ms",
+	add("Delay of satisfied requests, as they ended", "ms",
 		t.series("mean", page.Line, func(s span, _ float64) float64 { return 1000 * s.delay / s.outcomes[sim.Satisfied] }),
 		t.series("longest", page.Line, func(s span, _ float64) float64 { return 1000 * s.worstDelay / min(s.outcomes[sim.Satisfied], 1) }))
 	add("Drops, by reason", "packets per second", t.dropSeries()...)
 	add("Traffic on all links", "Mbit/s", t.series("", page.Area, func(s span, seconds float64) float64 { return 8e-6 * s.bytes / seconds }))
 	add("The busiest link of each interval", "% in use", t.series("", page.Area, func(s span, _ float64) float64 { return 100 * s.busiest }))
-	add("The longest queue", "packets", t.series("", page.Area, func(s span, _ float64) float64 { return s.queue }))
-	add("The fullest PIT", "entries", t.series("", page.Area, func(s span, _ float64) float64 { return s.pit }))
-	add("Cache hits", "per second", t.series("", page.Area, func(s span, seconds float64) float64 { return s.hits / seconds }))
+	add("The longest queue, as each interval ended", "packets", t.series("", page.Area, func(s span, _ float64) float64 { return s.queue }))
+	add("The fullest PIT, as each interval ended", "entries", t.series("", page.Area, func(s span, _ float64) float64 { return s.pit }))
 	if slices.ContainsFunc(t.spans, func(s span) bool { return s.fibBytes != t.spans[0].fibBytes }) {
 		add("The largest FIB", "bytes", t.series("", page.Area, func(s span, _ float64) float64 { return s.fibBytes }))
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/namefold/namefold/fib/compare"
 	"github.com/namefold/namefold/internal/page"
 	"github.com/namefold/namefold/sim"
+	"github.com/namefold/namefold/sim/scenario"
 )
 
 const (
@@ -26,6 +27,18 @@ func size[N int | uint64](bytes N) string { return page.Quantity(float64(bytes),
 
 func milliseconds(ms float64) string { return page.Number(ms) + " ms" }
 
+// delayOf is a delay among some satisfied requests, if there were any.
+func delayOf(satisfied uint64, ms float64) string {
+	if satisfied == 0 {
+		return "–"
+	}
+	return milliseconds(ms)
+}
+
+func seconds(s float64) string { return page.Number(s) + " s" }
+
+func bitRate(bps float64) string { return page.Quantity(bps, "bit/s") }
+
 func share[N int | uint64](part, whole N) string {
 	if whole == 0 {
 		return "–"
@@ -40,15 +53,44 @@ func counted[N int | uint64](n N, one, many string) string {
 	return count(n) + " " + many
 }
 
-// findings words what a run showed, the most important first.
-func findings(result *sim.Result) []string {
+// listed joins items as a sentence does: "a, b and c".
+func listed(items []string) string {
+	last := len(items) - 1
+	if last < 1 {
+		return strings.Join(items, "")
+	}
+	return strings.Join(items[:last], ", ") + " and " + items[last]
+}
+
+// findings words what a run showed, the most important first. Where groups are compared, their pooled outcomes would
+// describe none of them, and are left out.
+func findings(result *sim.Result, groups comparison) []string {
 	t := result.Traffic
-	savings, delivery := []string{compressingLinks(result).finding(), tableFinding(result)}, []string{trafficFinding(t), dropFinding(t), loadFinding(result)}
-	found := slices.Concat([]string{limitFinding(result)}, savings, delivery)
+	savings := []string{compressingLinks(result).finding(), tableFinding(result), cacheFinding(t)}
+	delivery := []string{trafficFinding(t), dropFinding(t), loadFinding(result)}
+	if groups.exists() {
+		delivery = delivery[1:]
+	}
+	leading := []string{groups.finding(), limitFinding(result)}
+	found := slices.Concat(leading, savings, delivery)
 	if float64(t.Requests-t.Satisfied) > notableFailures*float64(t.Requests) {
-		found = slices.Concat(found[:1], delivery, savings)
+		found = slices.Concat(leading, delivery, savings)
 	}
 	return slices.DeleteFunc(found, func(sentence string) bool { return sentence == "" })
+}
+
+// sweepAdvice tells the reader of a study's single run where the rest of the answer is.
+func sweepAdvice(sc *scenario.Scenario) string {
+	var keys []string
+	for _, axis := range sc.Sweep {
+		if len(axis.Values) > 1 {
+			keys = append(keys, axis.Key)
+		}
+	}
+	if keys == nil {
+		return ""
+	}
+	return "This is one run of a study. Run “namefold sweep” on the scenario to compare values of " + listed(keys) + "."
 }
 
 func limitFinding(result *sim.Result) string {
@@ -68,10 +110,8 @@ func limitFinding(result *sim.Result) string {
 			}
 			fits = append(fits, amount+" in a "+kindNames[kind])
 		}
-		if last := len(fits) - 1; short && last > 0 {
-			return fmt.Sprintf("A FIB of %s holds %s and %s.", size(limit.Bytes), strings.Join(fits[:last], ", "), fits[last])
-		} else if short {
-			return fmt.Sprintf("A FIB of %s holds %s.", size(limit.Bytes), fits[0])
+		if short {
+			return fmt.Sprintf("A FIB of %s holds %s.", size(limit.Bytes), listed(fits))
 		}
 	}
 	return ""
@@ -137,8 +177,8 @@ func figures(result *sim.Result) []page.Figure {
 	if t.Satisfied > 0 {
 		list = append(list, page.Figure{Value: milliseconds(t.Delay.P50), Label: "median delay"}, page.Figure{Value: milliseconds(t.Delay.P99), Label: "99th percentile"})
 	}
-	if t.CacheHits > 0 {
-		list = append(list, page.Figure{Value: share(t.CacheHits, t.Requests), Label: "cache hits per request"})
+	if t.CacheAnswered > 0 {
+		list = append(list, page.Figure{Value: share(t.CacheAnswered, t.Requests), Label: "of requests answered by a cache"})
 	}
 	return append(list, page.Figure{Value: size(t.LinkBytes), Label: "sent on links"})
 }

@@ -22,20 +22,30 @@ const (
 )
 
 // beforeUnit finds the spaces at which a headline should not wrap.
-var beforeUnit = regexp.MustCompile(`(\d) (ms|[kMG]?B)\b`)
+var beforeUnit = regexp.MustCompile(`(\d) (m?s|[kMG]?B|[kMG]?bit)\b`)
 
 func (r *recording) page(result *sim.Result) (page.Page, error) {
-	sc, found := r.sc, findings(result)
+	sc, groups := r.sc, compareGroups(result, r.timeline.failures, r.downloads.overlap())
+	found := findings(result, groups)
 	drawing, err := drawMap(sc, result)
 	p := page.Page{
-		Title: sc.Name, Question: sc.Description, Headline: beforeUnit.ReplaceAllString(found[0], "$1\u00a0$2"), Lead: strings.Join(found[1:], " "), Figures: figures(result),
+		Title: sc.Name, Question: sc.Description, Headline: beforeUnit.ReplaceAllString(found[0], "$1\u00a0$2"), Lead: strings.Join(found[1:], " "),
 		Facts: []string{
 			counted(len(sc.Nodes), "router", "routers"), counted(len(sc.Links), "link", "links"), counted(result.Routes.Prefixes, "prefix", "prefixes"),
 			page.Number(sc.Duration.Seconds()) + " s", "seed " + strconv.FormatUint(result.Seed, 10),
 		},
-		Sections: r.sections(result, drawing),
+		Sections: r.sections(result, groups, drawing),
 		Footer: fmt.Sprintf("namefold %s simulated %s in %s s, while recording them. The same scenario and seed give the same results; only speeds depend on the machine.",
 			r.out.Version, counted(simulatedPackets(result), "packet", "packets"), page.Number(result.Measured.RunSeconds)),
+	}
+	if !groups.exists() {
+		p.Figures = figures(result)
+	}
+	for _, hint := range result.Hints {
+		p.Hints = append(p.Hints, hint.Message)
+	}
+	if advice := sweepAdvice(sc); advice != "" {
+		p.Hints = append(p.Hints, advice)
 	}
 	if sc.Warmup > 0 {
 		p.Facts = append(p.Facts, "the first "+page.Number(sc.Warmup.Seconds())+" s not counted")
@@ -51,8 +61,8 @@ func simulatedPackets(result *sim.Result) uint64 {
 	return max(uint64(math.Round(result.Measured.PacketsPerSecond*result.Measured.RunSeconds)), result.Traffic.Packets)
 }
 
-// sections puts early what the run is likely to be about: link compression, a large table, or a few consumers to compare.
-func (r *recording) sections(result *sim.Result, drawing page.Drawing) []page.Section {
+// sections puts early what the run is likely to be about: groups, link compression, a large table, caches, or a few consumers.
+func (r *recording) sections(result *sim.Result, groups comparison, drawing page.Drawing) []page.Section {
 	var early, late []page.Section
 	add := func(section page.Section, matters bool) {
 		if matters {
@@ -61,14 +71,29 @@ func (r *recording) sections(result *sim.Result, drawing page.Drawing) []page.Se
 			late = append(late, section)
 		}
 	}
+	consumers := page.Section{Title: "Consumers", Blocks: consumerTable(result, groups.overlap)}
+	if len(result.Groups) > 0 {
+		add(r.groupSection(groups), true)
+	} else {
+		consumers.Blocks = append(consumers.Blocks, r.timeline.flowCharts()...)
+	}
 	add(compressingLinks(result).section(), true)
 	add(fibSection(result), result.Routes.Prefixes >= smallTable || len(result.Measured.FIBLimits) > 0)
-	add(page.Section{Title: "Consumers", Blocks: consumerTable(result)}, len(result.Consumers) > 1 && len(result.Consumers) <= maxRows)
+	add(r.timeline.cacheSection(result.Traffic), cacheFinding(result.Traffic) != "")
+	add(consumers, len(result.Groups) == 0 && len(r.timeline.flows.names) > 0)
 	return slices.Concat(early, []page.Section{
 		{Title: "Network", Blocks: append([]page.Block{drawing}, networkTables(result)...)},
 		{Title: "Delay", Text: delayText(result.Traffic), Blocks: delayCharts(result)},
 		{Title: "Over time", Text: r.timelineText(), Blocks: r.timeline.charts()},
 	}, late, []page.Section{{Title: "Details", Blocks: append(dropTable(result.Traffic), r.listings()...)}})
+}
+
+func (r *recording) groupSection(groups comparison) page.Section {
+	section := page.Section{Title: "Groups", Blocks: append([]page.Block{groups.table()}, r.timeline.flowCharts()...)}
+	if len(groups.groups) > page.Colours {
+		section.Text = fmt.Sprintf("The charts show the first %d; groups.csv has them all.", page.Colours)
+	}
+	return section
 }
 
 func fibSection(result *sim.Result) page.Section {
@@ -197,38 +222,51 @@ func dropTable(t sim.Traffic) []page.Block {
 	return []page.Block{table}
 }
 
-func consumerTable(result *sim.Result) []page.Block {
+func consumerTable(result *sim.Result, overlap *overlap) []page.Block {
 	consumers := result.Consumers
 	if len(consumers) == 0 {
 		return nil
 	}
 	table := page.Table{Title: "What each asked for, and got", Wide: true, TextColumns: 2,
 		Heading: []string{"node", "prefix", "requests", "satisfied", "nacked", "timed out", "retransmissions", "received", "mean delay"}}
+	if overlap != nil {
+		table.Heading, table.Note = append(table.Heading, "together"), overlap.note()
+	}
 	order := ranked(len(consumers), func(int) int { return 0 })
 	if len(consumers) > maxRows {
-		table.Note = fmt.Sprintf("The %d of %s with the most failures, then the longest delays.", maxRows, count(len(consumers)))
+		table.Note = fmt.Sprintf("The %d of %s with the most failures, then the longest delays. %s", maxRows, count(len(consumers)), table.Note)
 		slices.SortStableFunc(order, func(i, j int) int {
 			a, b := consumers[i], consumers[j]
 			return cmp.Or(cmp.Compare(b.Requests-b.Satisfied, a.Requests-a.Satisfied), cmp.Compare(b.MeanDelay, a.MeanDelay))
 		})
 	}
 	for _, i := range first(order, maxRows) {
-		c, delay := consumers[i], "–"
-		if c.Satisfied > 0 {
-			delay = milliseconds(c.MeanDelay)
+		c := consumers[i]
+		row := []string{c.Node, cmp.Or(c.Prefix, "any"), count(c.Requests), share(c.Satisfied, c.Requests),
+			count(c.Nacked), count(c.TimedOut), count(c.Retransmissions), received(c), delayOf(c.Satisfied, c.MeanDelay)}
+		if overlap != nil && c.Fetch != nil {
+			row = append(row, bitRate(overlap.goodput[i]))
+		} else if overlap != nil {
+			row = append(row, "–")
 		}
-		received := size(c.ContentBytes)
-		if c.Fetch != nil && c.Fetch.Complete {
-			received += " at " + page.Quantity(c.Fetch.Goodput, "bit/s")
-		} else if c.Fetch != nil && c.Fetch.Damaged > 0 {
-			received += ", damaged"
-		} else if c.Fetch != nil {
-			received += ", incomplete"
-		}
-		table.Rows = append(table.Rows, []string{c.Node, cmp.Or(c.Prefix, "any"), count(c.Requests), share(c.Satisfied, c.Requests),
-			count(c.Nacked), count(c.TimedOut), count(c.Retransmissions), received, delay})
+		table.Rows = append(table.Rows, row)
 	}
 	return []page.Block{table}
+}
+
+// received describes a download whole, warm-up included, so that its size and rate belong together.
+func received(c sim.ConsumerResult) string {
+	f := c.Fetch
+	if f == nil {
+		return size(c.ContentBytes)
+	}
+	text := size(f.Bytes) + " at " + bitRate(f.Goodput)
+	if f.Damaged > 0 {
+		return text + ", damaged"
+	} else if !f.Complete {
+		return text + ", " + page.Percent(f.Done) + " done"
+	}
+	return text
 }
 
 func (r *recording) listings() (blocks []page.Block) {

@@ -37,7 +37,7 @@ func TestHeadline(t *testing.T) {
 		"Compressed, a router’s 5,000 prefixes take 1 MB: 12.5% of a hash table’s memory and 50% of a plain trie’s.": {Traffic: traffic(8, 8), Measured: tables(5000)},
 		"A FIB of 5 kB holds all 90 routes in a compressed trie, 50 in a plain trie and 10 in a hash table.":         {Routes: sim.RoutesResult{Prefixes: 90}, Measured: limits},
 	} {
-		if got := findings(&result)[0]; got != want {
+		if got := findings(&result, comparison{})[0]; got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	}
@@ -82,7 +82,7 @@ func TestReportInABrowser(t *testing.T) {
 	backbone, _ := topologies.Text("backbone")
 	_, result := open("backbone", strings.NewReplacer("250000", "2000", "10000", "1000", "duration: 10s", "duration: 200ms").Replace(string(backbone)), sim.Options{CompareTables: true})
 	checkMap("backbone", 12, 15, 12)
-	if got := texts(tab, "h1, h2"); len(got) < 5 || !strings.Contains(got[0], "2,000 synthetic prefixes") || !slices.Equal(got[1:5], []string{"FIB comparison", "Network", "Delay", "Over time"}) {
+	if got := texts(tab, "h1, h2"); len(got) < 5 || !strings.Contains(got[0], "2,000 synthetic prefixes") || !slices.Equal(got[1:5], []string{"FIB comparison", "Caches", "Network", "Delay"}) {
 		t.Errorf("the headings are %q", got)
 	}
 	hottest := result.Links[busiest(result)[0]]
@@ -93,7 +93,7 @@ func TestReportInABrowser(t *testing.T) {
 	compaction, _ := topologies.Text("compaction")
 	_, result = open("compaction", strings.Replace(string(compaction), "pages: 300", "pages: 10", 1), sim.Options{})
 	down := result.Links[3]
-	if got, want := texts(tab, "section:first-child td"), []string{"server → compacted", size(down.Compression.PlainBytes), size(down.Bytes)}; len(got) != 2*7 || !slices.Equal(got[:3], want) {
+	if got, want := texts(tab, "section:nth-child(2) td"), []string{"server → compacted", size(down.Compression.PlainBytes), size(down.Bytes)}; len(got) != 2*7 || !slices.Equal(got[:3], want) {
 		t.Errorf("link compression is shown as %q, want %q first", got, want)
 	}
 

@@ -89,6 +89,8 @@ type recording struct {
 	onInterval []func(before, after *sim.Sample) error
 	onRequest  []func(*sim.Request) error
 	timeline   *timeline
+	groups     *groupSeries // nil without groups
+	downloads  *overlapMeter
 	captures   captures
 }
 
@@ -99,7 +101,12 @@ func newRecording(sc *scenario.Scenario, dir *folder, out Options) (*recording, 
 	}
 	r := &recording{sc: sc, dir: dir, out: out, before: emptySample(sc), latest: emptySample(sc), stretches: stretches, timeline: newTimeline(sc, out.Interval)}
 	r.onInterval = append(r.onInterval, r.timeline.add, trafficSeries(dir), nodeSeries(sc, dir), linkSeries(sc, dir), dropSeries(sc, dir))
-	r.onRequest = append(r.onRequest, r.timeline.request)
+	r.downloads = newOverlapMeter(sc)
+	r.onRequest = append(r.onRequest, r.timeline.request, r.downloads.request)
+	if names := sc.Groups(); len(names) > 0 {
+		r.groups = newGroupSeries(names, dir)
+		r.onInterval, r.onRequest = append(r.onInterval, r.groups.write), append(r.onRequest, r.groups.request)
+	}
 	if !out.NoRequests {
 		r.onRequest = append(r.onRequest, requestRows(sc, dir))
 	}
@@ -128,6 +135,9 @@ func (r *recording) sample(s *sim.Sample) error {
 		}
 	}
 	r.waiting, r.latest.Time, r.latest.Requests = true, s.Time, s.Requests
+	if r.groups != nil {
+		r.groups.sample()
+	}
 	copy(r.latest.Links, s.Links)
 	for i, node := range s.Nodes {
 		node.Faces = append(r.latest.Nodes[i].Faces[:0], node.Faces...)

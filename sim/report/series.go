@@ -1,6 +1,7 @@
 package report
 
 import (
+	"math"
 	"time"
 
 	"github.com/namefold/namefold/forwarder"
@@ -12,11 +13,11 @@ import (
 // Each series writes the rows of one interval. Counts are of that interval; sizes are at its end.
 
 func trafficSeries(dir *folder) func(before, after *sim.Sample) error {
-	w := csvfile.NewWriter(dir.create("traffic.csv"), "time_s", "requests", "satisfied", "nacked", "timed_out", "retransmissions", "content_bytes")
+	w := csvfile.NewWriter(dir.create("traffic.csv"), "time_s", "requests", "satisfied", "nacked", "timed_out", "retransmissions", "content_bytes", "cache_answered")
 	return func(before, after *sim.Sample) error {
 		b, a := before.Requests, after.Requests
 		return w.Duration(after.Time, time.Second).Counts(a.Requests-b.Requests, a.Satisfied-b.Satisfied, a.Nacked-b.Nacked,
-			a.TimedOut-b.TimedOut, a.Retransmissions-b.Retransmissions, a.ContentBytes-b.ContentBytes).End()
+			a.TimedOut-b.TimedOut, a.Retransmissions-b.Retransmissions, a.ContentBytes-b.ContentBytes, a.CacheAnswered-b.CacheAnswered).End()
 	}
 }
 
@@ -52,13 +53,14 @@ func ends(sc *scenario.Scenario, link, direction int) (from, to string) {
 	return sc.Nodes[nodes[direction]].Name, sc.Nodes[nodes[1-direction]].Name
 }
 
-// utilization is the share of a time that bytes take to send. A packet counts where it starts, so this is capped.
-func utilization(link scenario.Link, bytes uint64, elapsed time.Duration) float64 {
+func utilization(busy, elapsed time.Duration) float64 {
 	if elapsed <= 0 {
 		return 0
 	}
-	return min(8*float64(bytes)/(link.Bandwidth*elapsed.Seconds()), 1)
+	return float64(busy) / float64(elapsed)
 }
+
+func sixDecimals(x float64) float64 { return math.Round(1e6*x) / 1e6 }
 
 func linkSeries(sc *scenario.Scenario, dir *folder) func(before, after *sim.Sample) error {
 	w := csvfile.NewWriter(dir.create("links.csv"), "time_s", "link", "from", "to", "up",
@@ -70,7 +72,7 @@ func linkSeries(sc *scenario.Scenario, dir *folder) func(before, after *sim.Samp
 				from, to := ends(sc, i, direction)
 				_ = w.Duration(after.Time, time.Second).Int(i).Text(from).Text(to).Bool(!a.Down).
 					Counts(a.Packets-b.Packets, a.Bytes-b.Bytes, a.QueueDrops-b.QueueDrops, a.Losses-b.Losses, a.DownDrops-b.DownDrops).
-					Float(float64(int(1e6*utilization(sc.Links[i], a.Bytes-b.Bytes, after.Time-before.Time)+0.5)) / 1e6).Int(a.Queue).End()
+					Float(sixDecimals(utilization(a.Busy-b.Busy, after.Time-before.Time))).Int(a.Queue).End()
 			}
 		}
 		return w.Err()
@@ -129,7 +131,7 @@ func dropSeries(sc *scenario.Scenario, dir *folder) func(before, after *sim.Samp
 
 func requestRows(sc *scenario.Scenario, dir *folder) func(*sim.Request) error {
 	w := csvfile.NewWriter(dir.create("requests.csv"), "sent_s", "ended_s", "node", "consumer", "number", "name",
-		"outcome", "nack_reason", "attempts", "delay_ms", "hops", "content_bytes", "warmup")
+		"outcome", "nack_reason", "attempts", "delay_ms", "hops", "content_bytes", "warmup", "group", "from_cache")
 	var uri []byte
 	return func(r *sim.Request) error {
 		uri = r.Name.AppendURI(uri[:0])
@@ -145,6 +147,6 @@ func requestRows(sc *scenario.Scenario, dir *folder) func(*sim.Request) error {
 		} else {
 			w.Empty().Empty().Empty()
 		}
-		return w.Bool(r.Warmup).End()
+		return w.Bool(r.Warmup).Text(sc.Consumers[r.Consumer].Name).Bool(r.FromCache).End()
 	}
 }

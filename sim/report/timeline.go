@@ -3,6 +3,7 @@ package report
 import (
 	"time"
 
+	"github.com/namefold/namefold/internal/page"
 	"github.com/namefold/namefold/sim"
 	"github.com/namefold/namefold/sim/scenario"
 )
@@ -16,20 +17,26 @@ type timeline struct {
 	width time.Duration // span i ends at (i+1)·width
 	end   time.Duration
 	spans []span
+	flows flows
+
+	// These leave out the warm-up, as the summary does.
+	failures []period // by group: when its failed requests were first sent
+	hops     [maxHops + 1]struct{ cache, producer uint64 }
 }
 
 // span holds sums over a stretch of time, and the peaks among its samples.
 type span struct {
 	outcomes          [3]float64 // by sim.Outcome
 	delay, worstDelay float64    // seconds
-	hits, bytes       float64
+	cached, bytes     float64
 	drops             map[string]float64
 	busiest, queue    float64
 	pit, fibBytes     float64
+	flows             [page.Colours]flowSpan
 }
 
 func newTimeline(sc *scenario.Scenario, interval time.Duration) *timeline {
-	return &timeline{sc: sc, width: interval}
+	return &timeline{sc: sc, width: interval, flows: chooseFlows(sc), failures: make([]period, len(sc.Groups()))}
 }
 
 // widthAt is the width of the spans once a run that is sampled every interval has reached an instant.
@@ -64,7 +71,10 @@ func (s *span) merge(other span) {
 	for reason, count := range other.drops {
 		s.drop(reason, count)
 	}
-	s.delay, s.hits, s.bytes = s.delay+other.delay, s.hits+other.hits, s.bytes+other.bytes
+	for i, flow := range other.flows {
+		s.flows[i].merge(flow)
+	}
+	s.delay, s.cached, s.bytes = s.delay+other.delay, s.cached+other.cached, s.bytes+other.bytes
 	s.worstDelay, s.busiest, s.queue = max(s.worstDelay, other.worstDelay), max(s.busiest, other.busiest), max(s.queue, other.queue)
 	s.pit, s.fibBytes = max(s.pit, other.pit), max(s.fibBytes, other.fibBytes)
 }
@@ -82,6 +92,19 @@ func (t *timeline) request(r *sim.Request) error {
 	if delay := r.Ended - r.FirstSent; r.Outcome == sim.Satisfied {
 		s.delay, s.worstDelay = s.delay+delay.Seconds(), max(s.worstDelay, delay.Seconds())
 	}
+	if r.FromCache {
+		s.cached++
+	}
+	t.addToFlow(r)
+	switch {
+	case r.Warmup:
+	case r.FromCache:
+		t.hops[min(r.Hops, maxHops)].cache++
+	case r.Outcome == sim.Satisfied:
+		t.hops[min(r.Hops, maxHops)].producer++
+	case r.Group >= 0:
+		t.failures[r.Group].include(r.FirstSent)
+	}
 	return nil
 }
 
@@ -89,14 +112,13 @@ func (t *timeline) add(before, after *sim.Sample) error {
 	s := t.at(after.Time)
 	for i := range after.Nodes {
 		node := &after.Nodes[i]
-		s.hits += float64(node.CacheHits - before.Nodes[i].CacheHits)
 		s.pit, s.fibBytes = max(s.pit, float64(node.PITEntries)), max(s.fibBytes, float64(node.FIBBytes))
 	}
 	for i, link := range after.Links {
 		for direction, a := range link {
-			bytes := a.Bytes - before.Links[i][direction].Bytes
-			s.bytes += float64(bytes)
-			s.busiest, s.queue = max(s.busiest, utilization(t.sc.Links[i], bytes, after.Time-before.Time)), max(s.queue, float64(a.Queue))
+			b := before.Links[i][direction]
+			s.bytes += float64(a.Bytes - b.Bytes)
+			s.busiest, s.queue = max(s.busiest, utilization(a.Busy-b.Busy, after.Time-before.Time)), max(s.queue, float64(a.Queue))
 		}
 	}
 	eachDrop(before, after, func(d drop) { s.drop(d.reason, float64(d.packets)) })

@@ -1,0 +1,52 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/namefold/namefold/internal/page"
+	"github.com/namefold/namefold/sim"
+)
+
+// maxHops is the path length from which longer ones share a bar.
+const maxHops = 10
+
+// notableCaching is the share of requests that caches must answer to be a finding.
+const notableCaching = 0.01
+
+func cacheFinding(t sim.Traffic) string {
+	if t.CacheAnswered == 0 || float64(t.CacheAnswered) < notableCaching*float64(t.Requests) {
+		return ""
+	}
+	return fmt.Sprintf("Caches answered %s of requests, and Data crossed %s links on average.", share(t.CacheAnswered, t.Requests), page.Number(t.MeanHops))
+}
+
+func (t *timeline) cacheSection(traffic sim.Traffic) page.Section {
+	section := page.Section{Title: "Caches"}
+	if traffic.CacheAnswered == 0 {
+		return section
+	}
+	section.Text = "A request counts once, however many caches its Interests reached."
+	bars := page.Bars{Title: "How far answers came", Note: "Shares of the satisfied requests, by the links that their Data crossed."}
+	for hops, answers := range t.hops {
+		label := counted(hops, "link", "links")
+		if hops == maxHops {
+			label += " or more"
+		}
+		for _, source := range []struct {
+			name     string
+			requests uint64
+			cache    bool
+		}{{"a cache", answers.cache, true}, {"a producer", answers.producer, false}} {
+			if source.requests > 0 {
+				bars.Rows = append(bars.Rows, page.Bar{Label: label + ", from " + source.name, Text: share(source.requests, traffic.Satisfied),
+					Value: float64(source.requests), Highlight: source.cache})
+			}
+		}
+	}
+	answered := t.series("", page.Area, func(s span, _ float64) float64 {
+		return 100 * s.cached / (s.outcomes[sim.Satisfied] + s.outcomes[sim.Nacked] + s.outcomes[sim.TimedOut])
+	})
+	section.Blocks = slices.Concat([]page.Block{bars}, t.chart("Answered by a cache", "Of the requests that ended at each time.", page.Axis{Label: "%", Max: 100}, answered))
+	return section
+}
