@@ -67,7 +67,7 @@ func Missing(t testing.TB, what string) {
 
 // isOptionalPeer reports whether a program belongs to NFD, ndn-tools or ndnd.
 func isOptionalPeer(program string) bool {
-	return slices.Contains([]string{"nfd", "nfdc"}, program) || strings.HasPrefix(program, "ndn")
+	return slices.Contains([]string{"nfd", "nfdc", "nlsr", "nlsrc"}, program) || strings.HasPrefix(program, "ndn")
 }
 
 // ModuleRoot returns the folder that holds go.mod.
