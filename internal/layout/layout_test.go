@@ -27,6 +27,7 @@ var mayImport = map[string][]string{
 	"app":        {"ndn", "fib"},
 	"daemon":     {"ndn", "namecodec", "fib", "forwarder", "face", "app"},
 	"sim":        {"ndn", "namecodec", "fib", "forwarder", "face", "app"},
+	"live":       {"ndn", "namecodec", "fib", "forwarder", "face", "app", "daemon", "sim"},
 }
 
 var (
@@ -169,5 +170,32 @@ func TestInternalIsASmallPartOfTheSource(t *testing.T) {
 	}
 	if 100*internal >= 15*all {
 		t.Errorf("internal/ has %d of %d lines; move a feature to the folder that owns it", internal, all)
+	}
+}
+
+// Package sim wires these together. None of them knows another, or sim itself.
+func TestTheSimulatorsPartsStandApart(t *testing.T) {
+	graph := readImports(t)
+	parts := []string{"sim/internal/network", "sim/internal/routing", "sim/internal/apps"}
+	for _, part := range parts {
+		if !slices.Contains(graph["sim"], part) {
+			t.Errorf("sim does not import %s", part)
+		}
+		for _, other := range graph.reach(part, func(string) bool { return true }) {
+			if other == "sim" || slices.Contains(parts, other) {
+				t.Errorf("%s may not import %s", part, other)
+			}
+		}
+	}
+}
+
+func TestExamplesUseExportedNamesAlone(t *testing.T) {
+	graph := readImports(t)
+	for pkg, imported := range graph {
+		for _, other := range imported {
+			if folder(pkg) == "examples" && isInternal(other) {
+				t.Errorf("%s may not import %s", pkg, other)
+			}
+		}
 	}
 }
