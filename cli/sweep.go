@@ -151,6 +151,9 @@ func (a *process) printSweep(r *dispatch.Results, folder string, err error) erro
 		}
 		a.printf("\n")
 	}
+	for _, hint := range r.Hints() {
+		a.printf("Hint: %s\n\n", strings.Map(printable, hint))
+	}
 	a.printf("%s of %s runs done, %s of them now.", formatCount(r.Done), formatCount(r.Runs), formatCount(r.New))
 	if r.HasIntervals() {
 		a.printf(" ± is the 95%% confidence interval over seeds.")

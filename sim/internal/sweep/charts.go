@@ -75,7 +75,7 @@ func (a axis) scale() (x page.Axis, places []float64, style page.Style) {
 		x.Names = names
 		return x, places, page.Markers
 	}
-	x.Log = crowded
+	x.Log = crowded && sorted[n-1] >= 10*sorted[0]
 	if x.Log {
 		x.Label += ", log scale"
 	}

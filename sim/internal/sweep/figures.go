@@ -38,6 +38,12 @@ type look struct {
 	whole          string  // for a share: what it is divided by
 	// warnsBelowAll puts a share among the first even if it does not vary, unless it is 100%.
 	warnsBelowAll bool
+	// leadsIfWide puts a share before delays, which follow from it, if it varies by ten points or more.
+	leadsIfWide bool
+	// needsFailure keeps a figure from standing out where every request was satisfied at the first try.
+	needsFailure bool
+	// ofGroup is the look of a named group's figure, where that is not divided as the run's is.
+	ofGroup *look
 	// standsInFor hides the figure, except in a folder whose runs are too old to have that one.
 	standsInFor string
 }
@@ -52,6 +58,23 @@ func share(rank int, title, heading, whole string) look {
 
 func (l look) warning() look {
 	l.warnsBelowAll = true
+	return l
+}
+
+func (l look) leading() look {
+	l.leadsIfWide = true
+	return l
+}
+
+func (l look) onFailure() look {
+	l.needsFailure = true
+	return l
+}
+
+func (l look) forGroups(title, heading string) look {
+	group := l
+	group.title, group.heading = title, heading
+	l.ofGroup = &group
 	return l
 }
 
@@ -82,9 +105,10 @@ var figures = []figure{
 	ofSatisfied("delay_ms_p90", func(g sim.GroupResult) float64 { return g.Delay.P90 }, look{}),
 	ofSatisfied("delay_ms_p99", func(g sim.GroupResult) float64 { return g.Delay.P99 }, amount(70, "99th percentile of delay", "p99 delay", "ms", 1)),
 	ofSatisfied("delay_ms_max", func(g sim.GroupResult) float64 { return g.Delay.Max }, look{}),
-	ofRun("drops", drops, amount(120, "Drops", "drops", "packets", 1)),
+	ofRun("drops", drops, amount(120, "Drops", "drops", "packets", 1).onFailure()),
 	ofRun("max_utilization", maxUtilization, share(100, "Use of the busiest link", "busiest link", "the time")),
-	{"goodput_bps", meanGoodput, groupGoodput, amount(40, "Goodput", "goodput", "Mbit/s", 1e-6)},
+	{"goodput_bps", meanGoodput, groupGoodput,
+		amount(40, "Mean goodput of a download", "goodput per download", "Mbit/s", 1e-6).forGroups("Goodput", "goodput")},
 	ofRun("fetch_s", fetchTime, amount(30, "Time of the slowest download", "download", "s", 1)),
 	ofRun("prefixes", func(r outcome) float64 { return float64(r.Routes.Prefixes) }, look{}),
 	ofRun("simulated_s", func(r outcome) float64 { return r.Seconds }, look{}),
@@ -95,7 +119,7 @@ var figures = []figure{
 	ofRun("measured_packets_per_s", func(r outcome) float64 { return r.Measured.PacketsPerSecond }, look{}),
 	ofRequests("cache_answered", func(g sim.GroupResult) float64 { return float64(g.CacheAnswered) }, look{}),
 	ofRequests("cache_answered_ratio", func(g sim.GroupResult) float64 { return float64(g.CacheAnswered) / float64(g.Requests) },
-		share(60, "Share of requests answered by a cache", "from a cache", "requests")),
+		share(60, "Share of requests answered by a cache", "from a cache", "requests").leading()),
 	{"fetch_done_ratio", fetchDone, groupDone, share(10, "Share of downloads done", "done", "segments").warning()},
 	ofRun("total_goodput_bps", func(r outcome) float64 { return r.Traffic.Goodput }, look{}),
 }

@@ -193,6 +193,7 @@ func TestValuesArePlacedByTheirAmount(t *testing.T) {
 	}{
 		{labels: []string{"500ms", "2s", "3s"}, places: []float64{0.5, 2, 3}, style: page.Markers},
 		{labels: []string{"1Mbps", "10Mbps", "1Gbps"}, places: []float64{1e6, 1e7, 1e9}, log: true, style: page.Markers},
+		{labels: []string{"100", "110", "120", "200"}, places: []float64{100, 110, 120, 200}, style: page.Markers},
 		{labels: []string{"0", "25%", "50%"}, places: []float64{0, 0.25, 0.5}, style: page.Markers},
 		{labels: []string{"0", "10", "1000"}, names: []string{"0", "10", "1000"}, places: []float64{0, 1, 2}, style: page.Markers},
 		{labels: []string{"lru", "lfu"}, names: []string{"lru", "lfu"}, places: []float64{0, 1}, style: page.Dots},

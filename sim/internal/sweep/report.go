@@ -27,6 +27,7 @@ func (r *Results) writeReport(w io.Writer) error {
 		Facts:    []string{fmt.Sprintf("%d of %d runs", r.Done, r.Runs)},
 		Question: m.Question,
 		Notices:  r.notices(),
+		Hints:    r.HintTexts(),
 		Footer:   "namefold " + m.Study.Version + ". results.csv has every run, and means.csv every mean.",
 	}
 	seeds := r.Runs / len(r.Groups)
@@ -96,11 +97,7 @@ func (s shown) span(groups []Group) string {
 
 // headline names the ends of the topic's column that varies most, or is empty if they read the same.
 func (r *Results) headline(t topic) string {
-	width := func(s shown) float64 {
-		low, high := s.extremes(r.Groups)
-		return high.Means[s.name].Mean - low.Means[s.name].Mean
-	}
-	s := slices.MaxFunc(t, func(a, b shown) int { return cmp.Compare(width(a), width(b)) })
+	s := slices.MaxFunc(t, func(a, b shown) int { return cmp.Compare(a.width(r.Groups), b.width(r.Groups)) })
 	low, high := s.extremes(r.Groups)
 	from, to := s.withUnit(low.Means[s.name].Mean), s.withUnit(high.Means[s.name].Mean)
 	if from == to {

@@ -23,6 +23,7 @@ type Results struct {
 	// Keys are the swept keys other than seed. Groups has each combination of their values, in order.
 	Keys   []string `json:"keys"`
 	Groups []Group  `json:"groups"`
+	Hints  []Hint   `json:"hints,omitempty"`
 
 	manifest *manifest
 	records  []Record // by run
@@ -104,7 +105,7 @@ func gather(m *manifest, records map[string]Record) *Results {
 		}
 	}
 	r.columns, r.consumerGroups = columnsOf(m.Figures, r.records)
-	r.Groups = r.groupBy(r.axes)
+	r.Groups, r.Hints = r.groupBy(r.axes), gatherHints(m, r.records)
 	return r
 }
 

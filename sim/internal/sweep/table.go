@@ -16,13 +16,17 @@ type shown struct {
 	look
 	name      string // of the column
 	consumers string // the named group that it is about, or "" for all
+	pooled    bool   // it is about all consumers, and is shown beside their groups
 }
 
 // topic is a figure as one column for the whole run, or as one for each named group of consumers.
 type topic []shown
 
 func (s shown) fullTitle() string {
-	if s.consumers == "" {
+	switch {
+	case s.pooled:
+		return s.title + ", over all consumers"
+	case s.consumers == "":
 		return s.title
 	}
 	return s.title + " for " + s.consumers
@@ -47,10 +51,17 @@ func decimalsFor(value float64, digits int) int {
 	return int(min(max(float64(digits-1)-math.Floor(math.Log10(value)), 0), 9))
 }
 
-// decimals gives a column's greatest mean four significant digits, and a share one decimal.
+// decimals gives a column's greatest mean four significant digits, a share one decimal, and exact counts none.
 func (s shown) decimals(groups []Group) int {
 	if s.whole != "" {
 		return 1
+	}
+	inexact := func(g Group) bool {
+		mean, ci95 := g.parts(s.name)
+		return math.Mod(mean, 1) > 0 || ci95 > 0
+	}
+	if s.scale == 1 && !slices.ContainsFunc(groups, inexact) {
+		return 0
 	}
 	_, high := s.extremes(groups)
 	return decimalsFor(high.Means[s.name].Mean*s.scale, 4)
@@ -63,18 +74,28 @@ func (s shown) cell(g Group, decimals int) string {
 		return "-"
 	}
 	mean := e.Mean * s.scale
-	decimals = max(decimals, decimalsFor(mean, 2))
+	if math.Mod(mean, 1) > 0 {
+		decimals = max(decimals, decimalsFor(mean, 2))
+	}
 	if s.whole != "" && e.Mean < 1 {
 		mean = min(mean, 99.9)
 	}
 	text := strconv.FormatFloat(mean, 'f', decimals, 64)
 	if e.CI95 != nil {
-		text += " ± " + strconv.FormatFloat(*e.CI95*s.scale, 'f', decimals, 64)
+		text += " ± " + formatInterval(*e.CI95*s.scale, decimals)
 	}
 	if e.Runs < g.Runs {
 		text += fmt.Sprintf(" (%d of %d runs)", e.Runs, g.Runs)
 	}
 	return text
+}
+
+// formatInterval rounds a half-width that would read as 0 up, since 0 says that all runs agreed.
+func formatInterval(halfWidth float64, decimals int) string {
+	if halfWidth > 0 {
+		halfWidth = max(halfWidth, math.Pow10(-decimals))
+	}
+	return strconv.FormatFloat(halfWidth, 'f', decimals, 64)
 }
 
 // extremes returns the groups with the least and the greatest mean, or nil if none has the figure.
@@ -97,34 +118,63 @@ func (s shown) isIn(groups []Group) bool {
 	return low != nil
 }
 
-// spread is the range of the means, as a share of the greatest.
-func (s shown) spread(groups []Group) float64 {
+// width is the range of the means.
+func (s shown) width(groups []Group) float64 {
 	low, high := s.extremes(groups)
-	if greatest := high.Means[s.name].Mean; greatest > 0 {
-		return 1 - low.Means[s.name].Mean/greatest
+	if low == nil {
+		return 0
 	}
-	return 0
+	return high.Means[s.name].Mean - low.Means[s.name].Mean
 }
 
-// standsOut reports whether a column varies by over 0.1%, or shows failures.
+func hasFailures(g Group) bool {
+	return g.Means["satisfied"].Mean < g.Means["requests"].Mean || g.Means["retransmissions"].Mean > 0
+}
+
+func (s shown) isMissingFrom(g Group) bool {
+	_, known := g.Means[s.name]
+	return g.Runs > 0 && !known
+}
+
+// standsOut reports whether a column shows failures, has gaps, or varies by over 0.1% of its greatest mean or, for a share, of the whole.
 func (s shown) standsOut(groups []Group) bool {
-	low, _ := s.extremes(groups)
-	return s.spread(groups) > 0.001 || s.warnsBelowAll && low.Means[s.name].Mean < 1
+	low, high := s.extremes(groups)
+	switch {
+	case s.needsFailure && !slices.ContainsFunc(groups, hasFailures):
+		return false // the drops are only spare copies
+	case slices.ContainsFunc(groups, s.isMissingFrom):
+		return true
+	case s.whole != "":
+		return s.width(groups) > 0.001 || s.warnsBelowAll && low.Means[s.name].Mean < 1
+	}
+	return s.width(groups) > 0.001*high.Means[s.name].Mean
+}
+
+// rankIn is the figure's place in the order of interest.
+func (f figure) rankIn(groups []Group) int {
+	const beforeDelays = 45
+	if f.look.leadsIfWide && (shown{name: f.name}).width(groups) >= 0.1 {
+		return beforeDelays
+	}
+	return f.look.rank
 }
 
 // topics lists what people are shown, in order of interest, with named groups before the pooled figures.
 func (r *Results) topics(groups []Group) (outstanding, plain []topic) {
 	var byGroup, pooled []topic
-	ranked := slices.SortedStableFunc(slices.Values(figures), func(a, b figure) int { return cmp.Compare(a.look.rank, b.look.rank) })
+	ranked := slices.SortedStableFunc(slices.Values(figures), func(a, b figure) int { return cmp.Compare(a.rankIn(groups), b.rankIn(groups)) })
 	for _, f := range ranked {
 		replaced := f.look.standsInFor != "" && shown{name: f.look.standsInFor}.isIn(groups)
 		if f.look.rank == 0 || replaced {
 			continue
 		}
-		if t := r.topicByGroup(f, groups); t != nil {
+		t := r.topicByGroup(f, groups)
+		if t != nil {
 			byGroup = append(byGroup, t)
 		}
-		if all := (shown{look: f.look, name: f.name}); all.isIn(groups) {
+		all := shown{look: f.look, name: f.name, pooled: t != nil && f.look.ofGroup == nil}
+		differs := func(g Group) bool { return g.Means[f.name].Mean != g.Means[t[0].name].Mean }
+		if all.isIn(groups) && (len(t) != 1 || slices.ContainsFunc(groups, differs)) {
 			pooled = append(pooled, topic{all})
 		}
 	}
@@ -141,7 +191,7 @@ func (r *Results) topics(groups []Group) (outstanding, plain []topic) {
 // topicByGroup leaves out a group that made all the requests, since the pooled figures are its own.
 func (r *Results) topicByGroup(f figure, groups []Group) (t topic) {
 	for _, name := range r.consumerGroups[:min(len(r.consumerGroups), page.Colours)] {
-		s := shown{f.look, name + "." + f.name, name}
+		s := shown{look: *cmp.Or(f.look.ofGroup, &f.look), name: name + "." + f.name, consumers: name}
 		isPart := func(g Group) bool { return g.Means[name+".requests"].Mean != g.Means["requests"].Mean }
 		// Without a download, goodput only repeats the share satisfied.
 		repeats := f.name == "goodput_bps" && !shown{name: f.name}.isIn(groups)

@@ -29,6 +29,7 @@ type Record struct {
 	Key      string             `json:"key"`
 	Figures  map[string]float64 `json:"figures,omitempty"` // one that the run does not define is left out
 	Warnings []string           `json:"warnings,omitempty"`
+	Hints    []sim.Hint         `json:"hints,omitempty"`
 	Error    string             `json:"error,omitempty"`
 
 	// Crashed says that the run's process died, which it may not do on another machine.
@@ -54,6 +55,9 @@ func (r Record) tidy() Record {
 	for _, warning := range r.Warnings[:min(len(r.Warnings), maxWarnings)] {
 		tidy.Warnings = append(tidy.Warnings, line(warning))
 	}
+	for _, hint := range r.Hints[:min(len(r.Hints), maxWarnings)] {
+		tidy.Hints = append(tidy.Hints, sim.Hint{Kind: line(hint.Kind), Message: line(hint.Message)})
+	}
 	return tidy
 }
 
@@ -72,7 +76,7 @@ func InProcess(opts sim.Options) Runner {
 		if err != nil {
 			return task.Job.Fail(err)
 		}
-		record.Figures = measure(result, opts.Warn)
+		record.Figures, record.Hints = measure(result, opts.Warn), result.Hints
 		return record.tidy()
 	}
 }

@@ -33,6 +33,9 @@ func (r *Results) Table(figures int) [][]string { return r.inner.Table(figures) 
 // Caveats lists what a reader must know before trusting Table.
 func (r *Results) Caveats() []string { return r.inner.Caveats() }
 
+// Hints gives the reasons for results that are likely to surprise, each with the runs that it applies to.
+func (r *Results) Hints() []string { return r.inner.HintTexts() }
+
 // HasIntervals tells whether Table gives confidence intervals, which take more than one seed.
 func (r *Results) HasIntervals() bool {
 	return slices.ContainsFunc(r.inner.Groups, func(g sweep.Group) bool { return g.Runs > 1 })
