@@ -95,6 +95,9 @@ type NodeResult struct {
 	CacheHits    uint64            `json:"cache_hits"`
 	CacheMisses  uint64            `json:"cache_misses"`
 	Drops        map[string]uint64 `json:"drops,omitempty"`
+
+	FIBPrefixes int    `json:"fib_prefixes"` // in its own table at the end
+	FIBMisses   uint64 `json:"fib_misses"`   // Interests whose route fib_memory had left out
 }
 
 // LinkResult is one direction of a link.
@@ -168,6 +171,8 @@ type Measured struct {
 	// FIB compares the kinds of table on one router's routes; see Options.CompareTables.
 	FIB       *compare.Result `json:"fib,omitempty"`
 	FIBLimits []FIBLimit      `json:"fib_limits,omitempty"`
+	// Routers has the tables of Options.MeasureRouters, in the scenario's order.
+	Routers []RouterTable `json:"routers,omitempty"`
 }
 
 // FIBLimit tells how many of the routes of time zero fit the routers that have one limit on FIB memory.

@@ -31,7 +31,9 @@ type Options struct {
 
 	// CompareTables has every kind of table built and measured after the run, for Measured.FIB.
 	CompareTables bool
-	Recorder      Recorder
+	// MeasureRouters chooses the routers of Measured.Routers.
+	MeasureRouters RouterChoice
+	Recorder       Recorder
 
 	// Column and SkipInvalid say how to read name lists, as the flags of those names do.
 	Column      string

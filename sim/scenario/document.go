@@ -11,20 +11,21 @@ import (
 // document is a scenario as typed. Its tags are the one definition of the keys: the loader and the
 // JSON Schema both come from them. A nil pointer is a key that was left out.
 type document struct {
-	Description string         `key:"description" doc:"The question that the scenario answers, in one line."`
-	Seed        uint64         `key:"seed" doc:"Decides every random choice. Default 1."`
-	Duration    time.Duration  `key:"duration" above:"0" doc:"Consumers stop here; the run goes on until their Interests end. Default 10s."`
-	Warmup      time.Duration  `key:"warmup" doc:"Interests first sent before this are left out of the statistics. Default 0s."`
-	FIB         fib.Kind       `key:"fib" enum:"compressed|plain|hash" doc:"The kind of table in every router. Default compressed."`
-	Topology    topologyKeys   `key:"topology,required" doc:"The routers and links."`
-	Defaults    defaultsKeys   `key:"defaults" doc:"Settings of the nodes and links that state none."`
-	Routing     Routing        `key:"routing" doc:"How routes are computed."`
-	Strategies  []strategyKeys `key:"strategies" doc:"Forwarding strategies for single prefixes."`
-	Routes      *routesKeys    `key:"routes" doc:"A large table; each prefix is served by one node and is in every FIB."`
-	Producers   []producerKeys `key:"producers" doc:"Applications that answer Interests."`
-	Consumers   []consumerKeys `key:"consumers" doc:"Applications that send Interests."`
-	Events      []eventKeys    `key:"events" doc:"Changes at set times."`
-	Sweep       *yamldoc.Value `key:"sweep" doc:"For namefold sweep: a list of values for any key, such as defaults.cache: [0, 100]."`
+	Description  string            `key:"description" doc:"The question that the scenario answers, in one line."`
+	Seed         uint64            `key:"seed" doc:"Decides every random choice. Default 1."`
+	Duration     time.Duration     `key:"duration" above:"0" doc:"Consumers stop here; the run goes on until their Interests end. Default 10s."`
+	Warmup       time.Duration     `key:"warmup" doc:"Interests first sent before this are left out of the statistics. Default 0s."`
+	FIB          fib.Kind          `key:"fib" enum:"compressed|plain|hash" doc:"The kind of table in routers that state none. Default compressed."`
+	Topology     topologyKeys      `key:"topology,required" doc:"The routers and links."`
+	Defaults     defaultsKeys      `key:"defaults" doc:"Settings of the nodes and links that state none."`
+	Routing      Routing           `key:"routing" doc:"How routes are computed."`
+	Strategies   []strategyKeys    `key:"strategies" doc:"Forwarding strategies for single prefixes."`
+	Routes       *routesKeys       `key:"routes" doc:"A large table; each prefix is served by one node and is in every FIB."`
+	StaticRoutes []staticRouteKeys `key:"static_routes" doc:"Next hops that take the place of the computed ones, for one prefix on one router."`
+	Producers    []producerKeys    `key:"producers" doc:"Applications that answer Interests."`
+	Consumers    []consumerKeys    `key:"consumers" doc:"Applications that send Interests."`
+	Events       []eventKeys       `key:"events" doc:"Changes at set times."`
+	Sweep        *yamldoc.Value    `key:"sweep" doc:"For namefold sweep: a list of values for any key, such as defaults.cache: [0, 100]."`
 }
 
 type topologyKeys struct {
@@ -51,6 +52,7 @@ type nodeSettings struct {
 	PITLimit    *int          `key:"pit_limit" doc:"The most PIT entries. Default 0, the forwarder's own limit."`
 	PITSharing  string        `key:"pit_sharing" enum:"none|fair" doc:"none (default): one face may fill the PIT. fair: the limits of namefold serve, which keep room for other faces."`
 	FIBMemory   *int          `key:"fib_memory" unit:"bytes" doc:"The most FIB memory, such as 2MB; routes that do not fit are left out. Default 0, no limit."`
+	tableSettings
 }
 
 type nodeKeys struct {
@@ -59,6 +61,8 @@ type nodeKeys struct {
 	Select *selector     `key:"select" doc:"In place of name: the nodes to change."`
 	X      *float64      `key:"x" doc:"Place on the map, or longitude."`
 	Y      *float64      `key:"y" doc:"Place on the map, upwards, or latitude."`
+
+	DefaultRoute *yamldoc.Word `key:"default_route" doc:"The neighbour that a route for / leads to."`
 	nodeSettings
 }
 
@@ -104,9 +108,11 @@ type contentKeys struct {
 
 type routesKeys struct {
 	yamldoc.Position
-	Names     *yamldoc.Word `key:"names" doc:"A name list, one prefix, host or URL a line."`
-	Synthetic int           `key:"synthetic" min:"1" max:"1e8" doc:"In place of names: this many made-up prefixes."`
-	Origins   *selector     `key:"origins" doc:"The nodes that serve them. Default all."`
+	Names       *yamldoc.Word `key:"names" doc:"A name list, one prefix, host or URL a line."`
+	Synthetic   int           `key:"synthetic" min:"1" max:"1e8" doc:"In place of names: this many made-up prefixes."`
+	Origins     *selector     `key:"origins" doc:"The nodes that serve them. Default all."`
+	OriginDepth int           `key:"origin_depth" min:"1" max:"1000" doc:"Prefixes whose first so many components are equal have one origin. Default: each prefix has its own."`
+	Churn       float64       `key:"churn" unit:"frequency" max:"1e7" doc:"Withdrawals and announcements a second, at Poisson times. Default 0."`
 	contentKeys
 }
 

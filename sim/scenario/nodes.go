@@ -14,6 +14,7 @@ func (s nodeSettings) apply(n *Node) {
 	assignWord(&n.Strategy, s.Strategy)
 	assign(&n.PITLimit, s.PITLimit)
 	assign(&n.FIBMemory, s.FIBMemory)
+	s.applyTo(n)
 	if s.PITSharing != "" {
 		n.FairPIT = s.PITSharing == "fair"
 	}
@@ -100,6 +101,7 @@ func (r *resolver) nodeSettings() error {
 		if given(entry.X != nil, entry.Y != nil) == 1 {
 			return entry.Errorf("a place needs both x and y")
 		}
+		r.defaultRoutes(nodes, entry.DefaultRoute)
 		r.later(func() {
 			for _, i := range nodes {
 				if entry.apply(&r.Nodes[i]); entry.X != nil {

@@ -23,6 +23,7 @@ type resolver struct {
 	draws        uint64           // random choices made so far; each has a stream of its own
 	chosen       int              // nodes and links that rules have stood for
 	destinations int
+	defaultVia   []*yamldoc.Word // by node, if any has a default route
 }
 
 func (r *resolver) resolve() (*Scenario, error) {
@@ -32,7 +33,7 @@ func (r *resolver) resolve() (*Scenario, error) {
 	}
 	r.outline = newOutline(base)
 	// Node settings follow the links, which decide what is a leaf.
-	for _, step := range []func() error{r.listedNodes, r.listedLinks, r.nodeSettings, r.strategies, r.routes, r.producers, r.consumers, r.events, r.sweep} {
+	for _, step := range []func() error{r.listedNodes, r.listedLinks, r.nodeSettings, r.staticRoutes, r.strategies, r.routes, r.producers, r.consumers, r.events, r.sweep} {
 		if err := step(); err != nil {
 			return nil, err
 		}

@@ -35,6 +35,8 @@ type Scenario struct {
 	Events      []Event // in order of time
 	Sweep       []Axis
 
+	StaticRoutes []StaticRoute // default routes first
+
 	Inputs   []Input  // every file and folder that the scenario reads
 	Warnings []string // about what was read, but may not be as meant
 }
@@ -52,6 +54,11 @@ type Node struct {
 	PITLimit    int              // entries; 0 is the forwarder's default
 	FairPIT     bool             // faces share the PIT as they do in the daemon
 	FIBMemory   int              // bytes; 0 is no limit
+
+	FIB        fib.Kind // empty: the scenario's
+	FIBKeep    Keep
+	Aggregate  bool
+	Processing *Processing // nil: packets take no time
 }
 
 // PrefixStrategy chooses the strategy for the names under a prefix.
@@ -106,6 +113,9 @@ type Routes struct {
 	Synthetic int    // a number of made-up prefixes
 	Origins   []int
 	Content
+
+	OriginDepth int     // prefixes that share so many components share an origin; 0 draws one for each
+	Churn       float64 // withdrawals and announcements per second
 }
 
 // Content describes the Data packets that a producer makes.

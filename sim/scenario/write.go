@@ -25,6 +25,7 @@ func (s *Scenario) YAML() []byte {
 	if s.Routes != nil {
 		fmt.Fprintf(&out, "routes: %s\n", s.routesYAML())
 	}
+	writeList(&out, "", "static_routes", s.StaticRoutes, s.staticRouteYAML)
 	writeList(&out, "", "producers", s.Producers, s.producerYAML)
 	writeList(&out, "", "consumers", s.Consumers, s.consumerYAML)
 	writeList(&out, "", "events", s.eventsYAML(), identity)
@@ -99,7 +100,7 @@ func nodeYAML(n Node) flowMap {
 	if n.FairPIT {
 		m = m.raw("pit_sharing", "fair")
 	}
-	return m.optional("pit_limit", n.PITLimit).optional("fib_memory", n.FIBMemory)
+	return m.optional("pit_limit", n.PITLimit).optional("fib_memory", n.FIBMemory).table(n)
 }
 
 func (s *Scenario) linkYAML(l Link) flowMap {
@@ -130,7 +131,11 @@ func (s *Scenario) strategiesYAML() []flowMap {
 
 func (s *Scenario) routesYAML() flowMap {
 	r := s.Routes
-	return flowMap{}.path("names", r.Names).optional("synthetic", r.Synthetic).content(r.Content).raw("origins", s.nodeList(r.Origins...))
+	m := flowMap{}.path("names", r.Names).optional("synthetic", r.Synthetic).content(r.Content).raw("origins", s.nodeList(r.Origins...))
+	if r.Churn > 0 {
+		m = m.number("churn", r.Churn)
+	}
+	return m.optional("origin_depth", r.OriginDepth)
 }
 
 func (s *Scenario) producerYAML(p Producer) flowMap {
