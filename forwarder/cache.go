@@ -25,23 +25,30 @@ type CacheConfig struct {
 	SortOnDemand bool
 }
 
-// cache is the content store. It holds one packet for each name.
+// maxOfOneName is the most packets that the content store holds under one name.
+// It bounds the digests that one Interest can have it compute.
+const maxOfOneName = 4
+
+// cache is the content store.
 type cache struct {
 	CacheConfig
 	index   index[uint32]
 	entries []cacheEntry // by slot
 	free    []uint32
 	bytes   int
+	arrived uint64 // packets stored or refreshed so far
 
-	root      nodeRef
-	nodes     []orderNode // by slot
-	unordered []uint32
+	root       *orderNode // see cacheorder.go
+	spareNodes *orderNode
+	unordered  []uint32 // slots that SortOnDemand has kept out of the order
 }
 
 type cacheEntry struct {
 	wire               []byte // nil in a free slot
 	hash               uint64
 	stale              time.Duration // when it stops being fresh
+	arrival            uint64        // cache.arrived when it last came
+	bin                *orderNode    // nil while it is not in the order
 	nameStart, nameEnd uint16
 	waiting            bool // the slot is in cache.unordered
 }
@@ -75,6 +82,9 @@ func (f *Forwarder) ConfigureCache(config CacheConfig) {
 		}
 	}
 	f.makeRoom(0, 0)
+	if !c.SortOnDemand {
+		c.orderWaiting()
+	}
 }
 
 // samePolicy reports whether b needs no telling of the packets that a knows. Plain
@@ -100,9 +110,24 @@ func (f *Forwarder) EraseCache(prefix ndn.Name, limit int) int {
 	return erased
 }
 
-func (c *cache) find(name ndn.Name, hash uint64) (slot uint32, ok bool) {
+func (e *cacheEntry) hasName(name ndn.Name, hash uint64) bool {
+	return e.hash == hash && bytes.Equal(e.name(), name)
+}
+
+// newest finds the packet of this name that came last, of those fresh at freshAt.
+func (c *cache) newest(name ndn.Name, hash uint64, freshAt time.Duration) (slot uint32, ok bool) {
+	var latest uint64
+	for candidate := range c.index.candidates(hash) {
+		if e := &c.entries[candidate]; e.stale > freshAt && e.arrival > latest && e.hasName(name, hash) {
+			slot, latest = candidate, e.arrival
+		}
+	}
+	return slot, latest > 0
+}
+
+func (c *cache) withDigest(name ndn.Name, hash uint64, digest [sha256.Size]byte, freshAt time.Duration) (slot uint32, ok bool) {
 	for slot := range c.index.candidates(hash) {
-		if e := &c.entries[slot]; e.hash == hash && bytes.Equal(e.name(), name) {
+		if e := &c.entries[slot]; e.stale > freshAt && e.hasName(name, hash) && sha256.Sum256(e.wire) == digest {
 			return slot, true
 		}
 	}
@@ -118,12 +143,9 @@ func (f *Forwarder) lookupCache(in *interest) (slot uint32, ok bool) {
 	}
 	if in.selectors&byDigest != 0 {
 		name, digest := in.CutImplicitDigest()
-		slot, ok = c.find(name, f.hash(name))
-		return slot, ok && c.entries[slot].stale > freshAt &&
-			sha256.Sum256(c.entries[slot].wire) == [sha256.Size]byte(digest)
+		return c.withDigest(name, f.hash(name), [sha256.Size]byte(digest), freshAt)
 	}
-	slot, ok = c.find(in.Name, in.hash)
-	if ok && c.entries[slot].stale > freshAt {
+	if slot, ok := c.newest(in.Name, in.hash, freshAt); ok {
 		return slot, true
 	}
 	if in.CanBePrefix {
@@ -141,38 +163,44 @@ func (f *Forwarder) store(d *data) bool {
 		return false
 	}
 	stale := f.now + min(d.freshness, math.MaxInt64-max(f.now, 0))
-	if slot, ok := c.find(d.name, d.hash); ok {
-		if bytes.Equal(c.entries[slot].wire, wire) {
+	c.arrived++
+	namesakes, oldest := 0, uint32(0)
+	for slot := range c.index.candidates(d.hash) {
+		e := &c.entries[slot]
+		if !e.hasName(d.name, d.hash) {
+			continue
+		}
+		if bytes.Equal(e.wire, wire) {
 			c.refresh(slot, stale)
 			return true
 		}
-		f.uncache(slot)
+		if namesakes == 0 || e.arrival < c.entries[oldest].arrival {
+			oldest = slot
+		}
+		namesakes++
+	}
+	if namesakes == maxOfOneName {
+		f.uncache(oldest)
 	}
 	f.makeRoom(1, len(wire))
 
 	slot := c.takeSlot()
 	e := &c.entries[slot]
-	e.wire, e.hash, e.stale = f.buffers.keep(wire), d.hash, stale
+	e.wire, e.hash, e.stale, e.arrival = f.buffers.keep(wire), d.hash, stale, c.arrived
 	start := nameOffset(wire)
 	e.nameStart, e.nameEnd = uint16(start), uint16(start+len(d.name))
 	c.bytes += len(wire)
 	c.index.insert(d.hash, slot)
 	c.Eviction.Insert(int(slot))
-	if !e.waiting {
-		c.orderLater(slot)
-	}
+	c.order(slot)
 	return true
 }
 
 func (c *cache) refresh(slot uint32, stale time.Duration) {
 	e := &c.entries[slot]
-	if !e.waiting {
-		c.unorder(slot)
-	}
-	e.stale = stale
-	if !e.waiting {
-		c.orderLater(slot)
-	}
+	c.unorder(slot)
+	e.stale, e.arrival = stale, c.arrived
+	c.order(slot)
 	c.Eviction.Use(int(slot))
 }
 
@@ -212,9 +240,7 @@ func (f *Forwarder) uncache(slot uint32) {
 	if e.wire == nil {
 		panic("forwarder: Eviction.Victim named an empty slot")
 	}
-	if !e.waiting {
-		c.unorder(slot)
-	}
+	c.unorder(slot)
 	c.Eviction.Remove(int(slot))
 	c.index.remove(e.hash, slot)
 	c.bytes -= len(e.wire)

@@ -9,6 +9,7 @@ import (
 	"sort"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/namefold/namefold/ndn"
 )
@@ -215,15 +216,36 @@ func TestConfigureCache(t *testing.T) {
 	equal(t, "turned off", r.Counters().CacheBytes, 0)
 }
 
-func TestNewDataReplacesOldOfTheSameName(t *testing.T) {
-	r := newRig(t, Config{Cache: CacheConfig{Packets: 5}})
+func TestPacketsOfOneName(t *testing.T) {
+	r := newRig(t, Config{Cache: CacheConfig{Packets: 9}})
 	long := "/a/" + strings.Repeat("n", 300)
-	newer := dataWire(long, 0, "newer")
-	r.fetch(dataWire(long, 0, "old"))
+	hits := func(a ask, want []byte) {
+		t.Helper()
+		r.interest(1, a, "D>1")
+		r.sentWire(0, want)
+	}
+	older, newer := dataWire(long, time.Second, "older"), dataWire(long, 0, "newer")
+	r.fetch(older)
 	r.fetch(newer)
-	r.interest(1, ask{name: long}, "D>1")
-	r.sentWire(0, newer)
-	equal(t, "bytes", r.Counters().CacheBytes, len(newer))
+	equal(t, "bytes", r.Counters().CacheBytes, len(older)+len(newer))
+	hits(ask{name: fullName(older)}, older)
+	hits(ask{name: fullName(newer)}, newer)
+	hits(ask{name: long}, newer)
+	hits(ask{name: "/a", canBePrefix: true}, newer)
+	hits(ask{name: long, mustBeFresh: true}, older)
+	hits(ask{name: "/a", canBePrefix: true, mustBeFresh: true}, older)
+
+	// One that comes again is the newest, so the fifth displaces the other.
+	r.wait(time.Second)
+	r.interest(1, ask{name: long, mustBeFresh: true}, "I>3")
+	r.expect(3, Packet{Wire: older}, "D>1")
+	hits(ask{name: long}, older)
+	for _, content := range []string{"3", "4", "5"} {
+		r.fetch(dataWire(long, 0, content))
+	}
+	hits(ask{name: fullName(older)}, older)
+	r.interest(1, ask{name: fullName(newer)}, "I>3")
+	equal(t, "erased", r.EraseCache(ndn.MustParseURI("/a"), 9), 4)
 }
 
 // useCounts is a policy of a map type, which == cannot compare. It evicts the

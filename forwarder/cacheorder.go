@@ -2,156 +2,200 @@ package forwarder
 
 import (
 	"bytes"
+	"slices"
 	"time"
 
 	"github.com/namefold/namefold/ndn"
 )
 
-// The content store keeps its names in canonical order, which is the byte
-// order of their encodings, to answer CanBePrefix Interests and erase by
-// prefix. The order is a treap whose priorities are the seeded name hashes: the
-// seed decides its shape and never an answer. Each node knows when the last
-// packet in its subtree goes stale, so MustBeFresh skips stale runs whole.
+// CanBePrefix Interests and EraseCache need the content store's names in
+// canonical order, which is the byte order of their encodings. Most packets are
+// evicted without anybody asking, so the order is a B+ tree with unsorted leaves:
 //
-// Most packets are evicted without anybody asking by prefix, so they enter the
-// treap late: when somebody asks, or when maxUnordered slots are waiting.
+//	             ┌──────┬────────┬────────┐
+//	branch       │      │ /com/m │ /org   │    the least name that each child may hold
+//	             └──┬───┴───┬────┴───┬────┘
+//	bins          7 2 9   4 1|8 3   6 5 0      slots; those left of | are sorted
+//
+// Storing a packet appends its slot to a bin, and reads no other packet. A bin is
+// sorted when a search reaches it or it must split. One search reaches at most
+// two bins, so its work is bounded however long nobody has asked.
+//
+// Each node knows when its last packet goes stale, so MustBeFresh skips stale
+// subtrees whole. Packets of one name may lie on both sides of a boundary.
 
-// maxUnordered bounds the work that one CanBePrefix Interest can be left with.
-const maxUnordered = 1024
+const (
+	maxBin      = 128 // a bin of so many splits in two
+	minBin      = 16  // a bin of fewer is emptied into its neighbour
+	maxChildren = 64  // a branch of so many splits in two; only an empty one is removed
+)
 
-// nodeRef is a slot plus one; zero is the empty tree.
-type nodeRef uint32
-
+// orderNode is a branch if it has children, and else a bin.
 type orderNode struct {
-	left, right nodeRef
-	lastStale   time.Duration
+	slots     []uint32
+	sorted    int           // slots[:sorted] are in name order
+	lastStale time.Duration // anyAge if it is empty
+	parent    *orderNode    // in a spare node, the next spare
+	children  []orderChild
+	from      []byte // no name in it is less, unless it is a first child
 }
 
-// orderLater notes that the slot's packet is not in the treap.
-func (c *cache) orderLater(slot uint32) {
-	if len(c.unordered) >= maxUnordered && !c.SortOnDemand {
-		c.orderNow(slot)
-		return
+type orderChild struct {
+	head nameHead // of node.from
+	node *orderNode
+}
+
+// order enters a stored packet in the order, or with SortOnDemand notes it for later.
+func (c *cache) order(slot uint32) {
+	e := &c.entries[slot]
+	switch {
+	case !c.SortOnDemand:
+		c.addToBin(slot)
+	case !e.waiting:
+		e.waiting = true
+		c.unordered = append(c.unordered, slot)
 	}
-	c.entries[slot].waiting = true
-	c.unordered = append(c.unordered, slot)
 }
 
-func (c *cache) orderAll() {
+func (c *cache) orderWaiting() {
 	for _, slot := range c.unordered {
 		e := &c.entries[slot]
 		e.waiting = false
 		if e.wire != nil {
-			c.orderNow(slot)
+			c.addToBin(slot)
 		}
 	}
 	c.unordered = c.unordered[:0]
 }
 
-func (c *cache) orderNow(slot uint32) {
-	c.nodes = extend(c.nodes, int(slot))
-	c.root = c.link(c.root, nodeRef(slot+1), c.entries[slot].name())
+func (c *cache) addToBin(slot uint32) {
+	if c.root == nil {
+		c.root = c.newNode()
+	}
+	e := &c.entries[slot]
+	n, name := c.root, e.name()
+	head := headOf(name)
+	for len(n.children) > 0 {
+		n.lastStale = max(n.lastStale, e.stale)
+		n = n.children[n.childFor(name, head)].node
+	}
+	n.lastStale = max(n.lastStale, e.stale)
+	n.slots, e.bin = append(n.slots, slot), n
+	if len(n.slots) == maxBin {
+		c.splitBin(n)
+	}
 }
 
+// childFor returns the last child that starts before name, or else the first.
+func (n *orderNode) childFor(name ndn.Name, head nameHead) int {
+	at := 0
+	for span := len(n.children); span > 1; span -= span / 2 {
+		child := &n.children[at+span/2]
+		before := child.head.before(head)
+		if child.head == head && bytes.Compare(child.node.from, name) < 0 {
+			before = 1
+		}
+		// Names come in no order, so a branch here would be mispredicted half the time.
+		at += before * (span / 2)
+	}
+	return at
+}
+
+// unorder takes a packet out of the order, if it is there.
 func (c *cache) unorder(slot uint32) {
-	c.root = c.unlink(c.root, nodeRef(slot+1), c.entries[slot].name())
+	e := &c.entries[slot]
+	bin := e.bin
+	if bin == nil {
+		return
+	}
+	e.bin = nil
+	i := slices.Index(bin.slots, slot)
+	bin.slots = append(bin.slots[:i], bin.slots[i+1:]...)
+	if i < bin.sorted {
+		bin.sorted--
+	}
+	if len(bin.slots) < minBin && bin != c.root {
+		c.dissolve(bin)
+	} else if e.stale == bin.lastStale {
+		c.lowerLastStale(bin)
+	}
 }
 
-func (c *cache) link(tree, added nodeRef, name ndn.Name) nodeRef {
-	if tree == 0 || c.outranks(added, tree) {
-		n := &c.nodes[added-1]
-		n.left, n.right = c.split(tree, name)
-		return c.summarize(added)
+// lowerLastStale corrects a node that has lost packets, and those above it.
+func (c *cache) lowerLastStale(n *orderNode) {
+	for ; n != nil; n = n.parent {
+		last := c.lastStaleIn(n, n.lastStale)
+		if last == n.lastStale {
+			return
+		}
+		n.lastStale = last
 	}
-	n := &c.nodes[tree-1]
-	n.lastStale = max(n.lastStale, c.entries[added-1].stale)
-	if c.precedes(tree, name) {
-		n.right = c.link(n.right, added, name)
-	} else {
-		n.left = c.link(n.left, added, name)
-	}
-	return tree
 }
 
-func (c *cache) unlink(tree, removed nodeRef, name ndn.Name) nodeRef {
-	n := &c.nodes[tree-1]
-	switch {
-	case tree == removed:
-		return c.join(n.left, n.right)
-	case c.precedes(tree, name):
-		n.right = c.unlink(n.right, removed, name)
-	default:
-		n.left = c.unlink(n.left, removed, name)
+// lastStaleIn finds when a node's last packet goes stale, which is at most limit.
+func (c *cache) lastStaleIn(n *orderNode, limit time.Duration) time.Duration {
+	last := anyAge
+	for i := 0; i < len(n.slots) && last < limit; i++ {
+		last = max(last, c.entries[n.slots[i]].stale)
 	}
-	if n.lastStale > c.entries[removed-1].stale {
-		return tree
+	for _, child := range n.children {
+		last = max(last, child.node.lastStale)
 	}
-	return c.summarize(tree)
+	return last
 }
 
-// split divides a tree into the names before name and the rest.
-func (c *cache) split(tree nodeRef, name ndn.Name) (before, rest nodeRef) {
-	if tree == 0 {
-		return 0, 0
+// sortBin moves each slot that came since the last sort to its place.
+func (c *cache) sortBin(bin *orderNode) {
+	for i := max(bin.sorted, 1); i < len(bin.slots); i++ {
+		slot := bin.slots[i]
+		name := c.entries[slot].name()
+		if c.compareSlot(bin.slots[i-1], name) > 0 {
+			at, _ := slices.BinarySearchFunc(bin.slots[:i-1], name, c.compareSlot)
+			copy(bin.slots[at+1:], bin.slots[at:i])
+			bin.slots[at] = slot
+		}
 	}
-	n := &c.nodes[tree-1]
-	if c.precedes(tree, name) {
-		n.right, rest = c.split(n.right, name)
-		return c.summarize(tree), rest
-	}
-	before, n.left = c.split(n.left, name)
-	return before, c.summarize(tree)
+	bin.sorted = len(bin.slots)
 }
 
-func (c *cache) join(left, right nodeRef) nodeRef {
-	switch {
-	case left == 0 || right == 0:
-		return left | right
-	case c.outranks(left, right):
-		c.nodes[left-1].right = c.join(c.nodes[left-1].right, right)
-		return c.summarize(left)
-	}
-	c.nodes[right-1].left = c.join(left, c.nodes[right-1].left)
-	return c.summarize(right)
+func (c *cache) compareSlot(slot uint32, name ndn.Name) int {
+	return bytes.Compare(c.entries[slot].name(), name)
 }
 
-func (c *cache) summarize(tree nodeRef) nodeRef {
-	n := &c.nodes[tree-1]
-	n.lastStale = c.entries[tree-1].stale
-	if n.left != 0 {
-		n.lastStale = max(n.lastStale, c.nodes[n.left-1].lastStale)
-	}
-	if n.right != 0 {
-		n.lastStale = max(n.lastStale, c.nodes[n.right-1].lastStale)
-	}
-	return tree
-}
-
-func (c *cache) outranks(a, b nodeRef) bool { return c.entries[a-1].hash > c.entries[b-1].hash }
-
-func (c *cache) precedes(node nodeRef, name ndn.Name) bool {
-	return bytes.Compare(c.entries[node-1].name(), name) < 0
-}
-
-// firstUnder finds the first name under prefix that is fresh at freshAt.
+// firstUnder finds the first name under prefix that is fresh at freshAt, and of
+// that name the newest such packet.
 func (c *cache) firstUnder(prefix ndn.Name, freshAt time.Duration) (slot uint32, ok bool) {
-	c.orderAll()
-	found := c.firstFrom(c.root, prefix, freshAt)
-	return uint32(found - 1), found != 0 && c.entries[found-1].name().HasPrefix(prefix)
+	c.orderWaiting()
+	if c.root == nil {
+		return 0, false
+	}
+	slot, ok = c.firstFrom(c.root, prefix, headOf(prefix), freshAt)
+	if !ok {
+		return 0, false
+	}
+	e := &c.entries[slot]
+	if !e.name().HasPrefix(prefix) {
+		return 0, false
+	}
+	return c.newest(e.name(), e.hash, freshAt)
 }
 
 // firstFrom finds the first name at or after from that is fresh at freshAt.
-func (c *cache) firstFrom(tree nodeRef, from ndn.Name, freshAt time.Duration) nodeRef {
-	for ; tree != 0 && c.nodes[tree-1].lastStale > freshAt; tree = c.nodes[tree-1].right {
-		if c.precedes(tree, from) {
-			continue
-		}
-		if found := c.firstFrom(c.nodes[tree-1].left, from, freshAt); found != 0 {
-			return found
-		}
-		if c.entries[tree-1].stale > freshAt {
-			return tree
+func (c *cache) firstFrom(n *orderNode, from ndn.Name, head nameHead, freshAt time.Duration) (slot uint32, ok bool) {
+	if n.lastStale <= freshAt {
+		return 0, false
+	}
+	for _, child := range n.children[n.childFor(from, head):] {
+		if slot, ok := c.firstFrom(child.node, from, head, freshAt); ok {
+			return slot, true
 		}
 	}
-	return 0
+	c.sortBin(n)
+	at, _ := slices.BinarySearchFunc(n.slots, from, c.compareSlot)
+	for _, slot := range n.slots[at:] {
+		if c.entries[slot].stale > freshAt {
+			return slot, true
+		}
+	}
+	return 0, false
 }

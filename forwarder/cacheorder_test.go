@@ -12,8 +12,8 @@ import (
 	"github.com/namefold/namefold/ndn"
 )
 
-// The model scans a sorted list. The name space is large enough to overflow
-// maxUnordered in the phases without a prefix query.
+// The model scans a sorted list. Bins split and fill unsorted in the phases
+// without a prefix query.
 func TestPrefixLookupAgainstAScan(t *testing.T) {
 	checkPrefixLookup(t, CacheConfig{Packets: math.MaxInt32})
 	checkPrefixLookup(t, CacheConfig{Packets: math.MaxInt32, SortOnDemand: true})
@@ -38,8 +38,8 @@ func checkPrefixLookup(t *testing.T, cache CacheConfig) {
 		r.wait(ms)
 		if step%4000 < 2500 || rng.IntN(2) == 0 {
 			freshness := time.Duration(rng.IntN(3)*rng.IntN(300)) * ms
-			wire := dataWire(randomName(2+rng.IntN(3)), freshness, "")
-			r.store(&data{wire: wire, name: nameOf(wire), hash: r.hash(nameOf(wire)), freshness: freshness})
+			wire := dataWire(randomName(2+rng.IntN(3)), 0, "")
+			r.put(wire, freshness)
 			i, found := slices.BinarySearchFunc(model, nameOf(wire), func(it item, n ndn.Name) int { return bytes.Compare(it.name, n) })
 			if !found {
 				model = slices.Insert(model, i, item{})
@@ -64,20 +64,78 @@ func checkPrefixLookup(t *testing.T, cache CacheConfig) {
 		}
 	}
 	equal(t, "held", r.Counters().CachePackets, len(model))
-	if _, depth := checkSubtree(t, &r.cache, r.cache.root); depth > 60 {
-		t.Errorf("%d names lie %d deep", len(model), depth)
-	}
+	equal(t, "in the order", checkOrder(t, &r.cache, r.cache.root), len(model))
 }
 
-// checkSubtree guards the speed of lookups: a summary that is too late costs
-// time but changes no answer.
-func checkSubtree(t *testing.T, c *cache, tree nodeRef) (lastStale time.Duration, depth int) {
-	if tree == 0 {
-		return anyAge, 0
+func (r *rig) put(wire []byte, freshness time.Duration) {
+	r.store(&data{wire: wire, name: nameOf(wire), hash: r.hash(nameOf(wire)), freshness: freshness})
+}
+
+// checkOrder counts a subtree's packets, and checks what guards the speed of
+// lookups and changes no answer.
+func checkOrder(t *testing.T, c *cache, n *orderNode) (packets int) {
+	last := anyAge
+	for _, slot := range n.slots {
+		last = max(last, c.entries[slot].stale)
 	}
-	n := c.nodes[tree-1]
-	left, leftDepth := checkSubtree(t, c, n.left)
-	right, rightDepth := checkSubtree(t, c, n.right)
-	equal(t, "summary", n.lastStale, max(left, right, c.entries[tree-1].stale))
-	return n.lastStale, 1 + max(leftDepth, rightDepth)
+	for _, child := range n.children {
+		packets += checkOrder(t, c, child.node)
+		last = max(last, child.node.lastStale)
+	}
+	equal(t, "last stale", n.lastStale, last)
+	if len(n.slots) >= maxBin || len(n.children) >= maxChildren || n != c.root && len(n.children) == 0 && len(n.slots) < minBin {
+		t.Errorf("a node has %d slots and %d children", len(n.slots), len(n.children))
+	}
+	return packets + len(n.slots)
+}
+
+func unsortedIn(n *orderNode) int {
+	count := len(n.slots) - n.sorted
+	for _, child := range n.children {
+		count += unsortedIn(child.node)
+	}
+	return count
+}
+
+// The store is large enough for branches under branches. Names share more than a
+// nameHead, and come up to three times with different content.
+func TestOrderOfALargeStore(t *testing.T) {
+	const size = 12000
+	for _, pattern := range []string{"random", "rising", "falling"} {
+		r := newRig(t, Config{Immutable: true, Cache: CacheConfig{Packets: size}})
+		r.wait(ms)
+		rng := rand.New(rand.NewPCG(9, 10))
+		var names []ndn.Name
+		for i := range 2 * size {
+			number := map[string]int{"random": rng.IntN(1 << 30), "rising": i / 3, "falling": size - i/3}[pattern]
+			wire := dataWire(fmt.Sprintf("/a/a-long-component/%010d", number), 0, fmt.Sprint(i))
+			r.put(wire, time.Duration(rng.IntN(1000))*ms)
+			names = append(names, nameOf(wire))
+		}
+		names = names[size:]
+		slices.SortFunc(names, func(a, b ndn.Name) int { return bytes.Compare(a, b) })
+		equal(t, "in the order", checkOrder(t, &r.cache, r.cache.root), size)
+
+		before := unsortedIn(r.cache.root)
+		r.interest(1, ask{name: "/a", canBePrefix: true}, "D>1")
+		if sorted := before - unsortedIn(r.cache.root); sorted > 2*maxBin || pattern == "random" && before < size/2 {
+			t.Errorf("%s: %d packets were unsorted, and one Interest sorted %d", pattern, before, sorted)
+		}
+
+		// Erase from the middle outwards, and then from the front.
+		for len(names) > size/2 {
+			at := len(names) / 2
+			equal(t, "erased by name", r.EraseCache(names[at], 1), 1)
+			names = slices.Delete(names, at, at+1)
+		}
+		equal(t, "in the order", checkOrder(t, &r.cache, r.cache.root), len(names))
+		for _, name := range names {
+			r.interest(1, ask{name: "/a", canBePrefix: true}, "D>1")
+			if got := nameOf(r.last[0].Wire); !bytes.Equal(got, name) {
+				t.Fatalf("%s: the first is %s, want %s", pattern, got, name)
+			}
+			r.EraseCache(nil, 1)
+		}
+		equal(t, "left", checkOrder(t, &r.cache, r.cache.root), 0)
+	}
 }
