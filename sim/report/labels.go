@@ -26,7 +26,7 @@ func textWidth(text string) (width float64) {
 		case r >= 'A' && r <= 'Z':
 			width += 9.5
 		default:
-			width += 7.5
+			width += 8
 		}
 	}
 	return width
