@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/namefold/namefold/internal/page"
 	"github.com/namefold/namefold/sim"
+	"github.com/namefold/namefold/sim/internal/page"
 )
 
 // maxHops is the path length from which longer ones share a bar.

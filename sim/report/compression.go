@@ -3,8 +3,8 @@ package report
 import (
 	"fmt"
 
-	"github.com/namefold/namefold/internal/page"
 	"github.com/namefold/namefold/sim"
+	"github.com/namefold/namefold/sim/internal/page"
 )
 
 // compressing is the directions of links that compress and carried packets, with their sums.

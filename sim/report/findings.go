@@ -7,8 +7,8 @@ import (
 
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/fib/compare"
-	"github.com/namefold/namefold/internal/page"
 	"github.com/namefold/namefold/sim"
+	"github.com/namefold/namefold/sim/internal/page"
 	"github.com/namefold/namefold/sim/scenario"
 )
 

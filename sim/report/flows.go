@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/namefold/namefold/internal/page"
 	"github.com/namefold/namefold/sim"
+	"github.com/namefold/namefold/sim/internal/page"
 	"github.com/namefold/namefold/sim/scenario"
 )
 

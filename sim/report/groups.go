@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/namefold/namefold/internal/page"
 	"github.com/namefold/namefold/sim"
+	"github.com/namefold/namefold/sim/internal/page"
 )
 
 // maxCompared is the most groups that a headline names. Of more, it names the two extremes.

@@ -3,8 +3,8 @@ package report
 import (
 	"time"
 
-	"github.com/namefold/namefold/internal/csvfile"
 	"github.com/namefold/namefold/sim"
+	"github.com/namefold/namefold/sim/internal/csvfile"
 )
 
 // groupSeries writes groups.csv. A request counts in the interval of the first sample after its end, as in traffic.csv.

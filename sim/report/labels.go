@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/namefold/namefold/internal/page"
+	"github.com/namefold/namefold/sim/internal/page"
 )
 
 type box struct{ left, top, right, bottom float64 }

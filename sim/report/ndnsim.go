@@ -8,9 +8,9 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/namefold/namefold/internal/csvfile"
 	"github.com/namefold/namefold/ndn"
 	"github.com/namefold/namefold/sim"
+	"github.com/namefold/namefold/sim/internal/csvfile"
 	"github.com/namefold/namefold/sim/scenario"
 )
 

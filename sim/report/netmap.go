@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/namefold/namefold/internal/page"
 	"github.com/namefold/namefold/sim"
+	"github.com/namefold/namefold/sim/internal/page"
 	"github.com/namefold/namefold/sim/scenario"
 	"github.com/namefold/namefold/sim/topology"
 )

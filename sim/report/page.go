@@ -11,8 +11,8 @@ import (
 
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/fib/compare"
-	"github.com/namefold/namefold/internal/page"
 	"github.com/namefold/namefold/sim"
+	"github.com/namefold/namefold/sim/internal/page"
 )
 
 // The page stays small, whatever the network. The files beside it have everything.

@@ -10,9 +10,9 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/namefold/namefold/internal/page"
 	"github.com/namefold/namefold/internal/yamldoc"
 	"github.com/namefold/namefold/sim"
+	"github.com/namefold/namefold/sim/internal/page"
 	"github.com/namefold/namefold/sim/scenario"
 )
 

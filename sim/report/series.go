@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"github.com/namefold/namefold/forwarder"
-	"github.com/namefold/namefold/internal/csvfile"
 	"github.com/namefold/namefold/sim"
+	"github.com/namefold/namefold/sim/internal/csvfile"
 	"github.com/namefold/namefold/sim/scenario"
 )
 

@@ -3,8 +3,8 @@ package report
 import (
 	"time"
 
-	"github.com/namefold/namefold/internal/page"
 	"github.com/namefold/namefold/sim"
+	"github.com/namefold/namefold/sim/internal/page"
 	"github.com/namefold/namefold/sim/scenario"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/namefold/namefold/internal/page"
+	"github.com/namefold/namefold/sim/internal/page"
 )
 
 // Limits on a report's charts.

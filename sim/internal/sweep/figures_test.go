@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/namefold/namefold/internal/page"
+	"github.com/namefold/namefold/sim/internal/page"
 )
 
 // swept runs a scenario's sweep, and returns its results and folder.

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/namefold/namefold/internal/page"
 	"github.com/namefold/namefold/internal/units"
+	"github.com/namefold/namefold/sim/internal/page"
 )
 
 // maxLabelRunes is the longest value that is spelled out in a chart or a headline.

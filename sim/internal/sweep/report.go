@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/namefold/namefold/internal/page"
+	"github.com/namefold/namefold/sim/internal/page"
 )
 
 // These bound the tables of the report. The CSV files have everything.

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/namefold/namefold/internal/csvfile"
+	"github.com/namefold/namefold/sim/internal/csvfile"
 )
 
 // Results is the state of a sweep's folder.

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/namefold/namefold/internal/page"
+	"github.com/namefold/namefold/sim/internal/page"
 )
 
 // shown is a column as people read it.

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/namefold/namefold/internal/page"
 	"github.com/namefold/namefold/sim"
+	"github.com/namefold/namefold/sim/internal/page"
 )
 
 // Limits on a record's text, which keep it far below the size of a NATS message.
