@@ -17,11 +17,11 @@ func (s *simulation) addNetwork() (err error) {
 // boot makes a node's forwarder, with empty tables and the FIB that routing keeps for it.
 func (s *simulation) boot(n *network.Node, seed uint64) (*forwarder.Forwarder, error) {
 	spec := &s.scenario.Nodes[n.Index]
-	cache, err := s.cacheConfig(spec)
+	cache, err := s.cacheConfig(n.Index, spec)
 	if err != nil {
 		return nil, err
 	}
-	strategy, err := s.strategy(spec.Strategy)
+	strategy, err := s.strategy(n.Index, spec.Strategy, spec.StrategyParams)
 	if err != nil {
 		return nil, err
 	}
@@ -29,7 +29,7 @@ func (s *simulation) boot(n *network.Node, seed uint64) (*forwarder.Forwarder, e
 		Routes: s.routes.Router(n.Index), Seed: seed, Limits: pitLimits(spec), Immutable: true, Cache: cache, Strategy: strategy,
 	})
 	for _, choice := range spec.Strategies {
-		strategy, err := s.strategy(choice.Strategy)
+		strategy, err := s.strategy(n.Index, choice.Strategy, choice.Params)
 		if err != nil {
 			return nil, err
 		}

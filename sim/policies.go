@@ -2,40 +2,77 @@ package sim
 
 import (
 	"maps"
-	"slices"
 
+	"github.com/namefold/namefold/extend"
+	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/forwarder"
-	"github.com/namefold/namefold/internal/suggest"
+	"github.com/namefold/namefold/internal/yamldoc"
 	"github.com/namefold/namefold/sim/scenario"
 )
 
-func (s *simulation) strategy(name scenario.Word) (forwarder.Strategy, error) {
-	return newPolicy("strategy", name, s.opts.Strategies, forwarder.NewStrategy, forwarder.StrategyNames)
+func (s *simulation) strategy(node int, name scenario.Word, params extend.Params) (forwarder.Strategy, error) {
+	return create(s.describeNode(node), name, params, s.opts.Extensions.Strategy)
 }
 
-func (s *simulation) cacheConfig(spec *scenario.Node) (config forwarder.CacheConfig, err error) {
+func (s *simulation) cacheConfig(node int, spec *scenario.Node) (config forwarder.CacheConfig, err error) {
 	config.Packets, config.SortOnDemand = spec.Cache, true
-	config.Eviction, err = newPolicy("eviction", spec.Eviction, s.opts.Evictions, forwarder.NewEviction, forwarder.EvictionNames)
+	own := s.opts.Extensions
+	config.Eviction, err = create(s.describeNode(node), spec.Eviction, spec.EvictionParams, own.Eviction)
 	if err != nil {
 		return config, err
 	}
-	builtIn := func(name string) (forwarder.Placement, error) { return forwarder.NewPlacement(name, spec.Probability) }
-	config.Placement, err = newPolicy("placement", spec.Placement, s.opts.Placements, builtIn, forwarder.PlacementNames)
+	placement := func(name string) (extend.Factory[forwarder.Placement], error) {
+		return own.Placement(name, spec.Probability)
+	}
+	config.Placement, err = create(s.describeNode(node), spec.Placement, spec.PlacementParams, placement)
 	return config, err
 }
 
-// newPolicy makes the program's own policy of that name, or else the built-in one.
-func newPolicy[T any](key string, name scenario.Word, own map[string]func() T, builtIn func(string) (T, error), builtInNames func() []string) (T, error) {
-	if create, ok := own[name.Text]; ok {
-		return create(), nil
+// finder returns the factory of a name, or an error that lists the names it knows.
+type finder[T any] func(name string) (extend.Factory[T], error)
+
+// create makes what a scenario names, for one node. Its errors have the scenario's file and line.
+func create[T any](node extend.Node, name scenario.Word, params extend.Params, find finder[T]) (made T, err error) {
+	factory, err := find(name.Text)
+	if err != nil {
+		return made, name.Errorf("%w", err)
 	}
-	policy, err := builtIn(name.Text)
-	if err == nil {
-		return policy, nil
+	if params == nil {
+		params = yamldoc.Rest{Owner: name.Text, Value: yamldoc.Value{Position: yamldoc.Position(name.Position)}}
 	}
-	if slices.Contains(builtInNames(), name.Text) {
-		return policy, name.Errorf("%s: %w", key, err)
+	return factory.New(node, params)
+}
+
+// describeNode returns what a factory is told of its router.
+func (s *simulation) describeNode(index int) extend.Node {
+	nodes := s.scenario.Nodes
+	if s.neighbors == nil {
+		s.neighbors = make([][]extend.Neighbor, len(nodes))
+		add := func(from, to int) { // a node's first faces are its links, in the scenario's order
+			s.neighbors[from] = append(s.neighbors[from], extend.Neighbor{Name: nodes[to].Name, Face: fib.FaceID(len(s.neighbors[from]))})
+		}
+		for _, link := range s.scenario.Links {
+			add(link.From, link.To)
+			add(link.To, link.From)
+		}
 	}
-	known := slices.Concat(builtInNames(), slices.Sorted(maps.Keys(own)))
-	return policy, name.Errorf("unknown %s %q; %s", key, name.Text, suggest.Hint(name.Text, known))
+	return extend.Node{Name: nodes[index].Name, Index: index, Cache: nodes[index].Cache, Neighbors: s.neighbors[index]}
+}
+
+// extensions returns Extensions together with the older options, whose functions take no arguments.
+func (o Options) extensions() extend.Set {
+	set := o.Extensions
+	set.Strategies = withPlain(set.Strategies, o.Strategies)
+	set.Evictions = withPlain(set.Evictions, o.Evictions)
+	set.Placements = withPlain(set.Placements, o.Placements)
+	return set
+}
+
+func withPlain[T any](factories map[string]extend.Factory[T], plain map[string]func() T) map[string]extend.Factory[T] {
+	all := map[string]extend.Factory[T]{}
+	for name, create := range plain {
+		all[name] = func(extend.Node, extend.Params) (T, error) { return create(), nil }
+	}
+	maps.Copy(all, factories)
+	return all
 }

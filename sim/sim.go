@@ -11,6 +11,7 @@ import (
 	"io"
 	"time"
 
+	"github.com/namefold/namefold/extend"
 	"github.com/namefold/namefold/forwarder"
 	"github.com/namefold/namefold/internal/progress"
 	"github.com/namefold/namefold/sim/internal/apps"
@@ -23,8 +24,10 @@ import (
 
 // Options connect a run to the program around it. The zero value is ready.
 type Options struct {
-	// Strategies, Evictions and Placements add to the names that a scenario can choose, or replace
-	// built-in ones. Each function is called for every router that uses it.
+	// Extensions add to the names that a scenario can choose, or replace built-in ones.
+	Extensions extend.Set
+	// Strategies, Evictions and Placements do the same for those that need neither their node nor
+	// parameters. Each function is called for every router that uses it.
 	Strategies map[string]func() forwarder.Strategy
 	Evictions  map[string]func() forwarder.Eviction
 	Placements map[string]func() forwarder.Placement
@@ -90,6 +93,7 @@ type simulation struct {
 	err      error // the first failure, which stops the run
 
 	net       *network.Network
+	neighbors [][]extend.Neighbor // by node
 	consumers []*consumer
 	routes    *routing.Routes
 	files     map[*scenario.Producer]*apps.Files
@@ -107,6 +111,7 @@ type simulation struct {
 }
 
 func newSimulation(ctx context.Context, sc *scenario.Scenario, opts Options, e *explainer) (*simulation, error) {
+	opts.Extensions = opts.extensions()
 	s := &simulation{ctx: ctx, scenario: sc, opts: opts, explainer: e}
 	if e != nil {
 		e.sim = s

@@ -25,9 +25,10 @@ var mayImport = map[string][]string{
 	"forwarder":  {"ndn", "fib"},
 	"face":       {"ndn", "namecodec"},
 	"app":        {"ndn", "fib"},
-	"daemon":     {"ndn", "namecodec", "fib", "forwarder", "face", "app"},
-	"sim":        {"ndn", "namecodec", "fib", "forwarder", "face", "app"},
-	"live":       {"ndn", "namecodec", "fib", "forwarder", "face", "app", "daemon", "sim"},
+	"live":       {"ndn", "namecodec", "fib", "forwarder", "face", "app", "extend", "daemon", "sim"},
+	"extend":     {"ndn", "fib", "forwarder", "app"},
+	"daemon":     {"ndn", "namecodec", "fib", "forwarder", "face", "app", "extend"},
+	"sim":        {"ndn", "namecodec", "fib", "forwarder", "face", "app", "extend"},
 }
 
 var (

@@ -1,6 +1,7 @@
 package yamldoc
 
 import (
+	"encoding"
 	"fmt"
 	"math"
 	"reflect"
@@ -15,11 +16,12 @@ import (
 
 // Decode fills a struct from v. Fields that v does not mention keep their values.
 //
-// A field is a string, bool, number, time.Duration, Word, *Value, struct, or a pointer to or slice of
-// those. A single value stands for a list of one. Embedded structs are flattened, and an untagged
+// A field is a string, bool, number, time.Duration, Word, *Value, struct, encoding.TextUnmarshaler, or a pointer
+// to or slice of those. A single value stands for a list of one. Embedded structs are flattened, and an untagged
 // Position field receives the struct's own place. The tags are:
 //
 //	key:"name"          the YAML key; add ",required", or ",short" if a value that is no map fills this field
+//	key:",rest"         on a Rest, which takes the keys that no field has
 //	doc:"text"          the description in the schema
 //	unit:"bitrate"      or bytes, fraction, frequency; see package units
 //	enum:"a|b"          the accepted words
@@ -44,12 +46,27 @@ type field struct {
 func fieldsOf(t reflect.Type) []field {
 	var fields []field
 	for _, f := range reflect.VisibleFields(t) {
-		if tag, ok := f.Tag.Lookup("key"); ok {
-			key, option, _ := strings.Cut(tag, ",")
-			fields = append(fields, field{f, key, option == "required", option == "short"})
+		if tag, ok := f.Tag.Lookup("key"); ok && f.Type != restType {
+			parts := strings.Split(tag, ",")
+			fields = append(fields, field{f, parts[0], slices.Contains(parts[1:], "required"), slices.Contains(parts[1:], "short")})
 		}
 	}
 	return fields
+}
+
+// restField returns the index of the struct's Rest, or nil.
+func restField(t reflect.Type) []int {
+	for _, f := range reflect.VisibleFields(t) {
+		if f.Type == restType {
+			return f.Index
+		}
+	}
+	return nil
+}
+
+// readsText reports whether a type parses itself.
+func readsText(t reflect.Type) bool {
+	return reflect.PointerTo(t).Implements(reflect.TypeFor[encoding.TextUnmarshaler]())
 }
 
 func decode(v *Value, target reflect.Value, f field) error {
@@ -62,9 +79,9 @@ func decode(v *Value, target reflect.Value, f field) error {
 			target.Set(reflect.New(t.Elem()))
 		}
 		return decode(v, target.Elem(), f)
-	case t.Kind() == reflect.Slice:
+	case t.Kind() == reflect.Slice && !readsText(t):
 		return decodeList(v, target, f)
-	case t.Kind() == reflect.Struct && t != wordType:
+	case t.Kind() == reflect.Struct && t != wordType && !readsText(t):
 		return decodeStruct(v, target, f)
 	case v.Kind == Empty:
 		return v.Errorf("%s has no value", f.key)
@@ -103,8 +120,17 @@ func decodeStruct(v *Value, target reflect.Value, parent field) error {
 		}
 		return v.Errorf("%s takes keys and values (%s)", parent.key, strings.Join(keysOf(fields), ", "))
 	}
+	var rest *Value
+	if index := restField(target.Type()); index != nil {
+		rest = &target.FieldByIndex(index).Addr().Interface().(*Rest).Value
+		*rest = Value{Position: v.Position, Kind: Map}
+	}
 	for i, key := range v.Keys {
 		j := slices.IndexFunc(fields, func(f field) bool { return f.key == key.Text })
+		if j < 0 && rest != nil {
+			rest.Keys, rest.Items = append(rest.Keys, key), append(rest.Items, v.Items[i])
+			continue
+		}
 		if j < 0 {
 			return key.Errorf("unknown key %q in %s; %s", key.Text, parent.key, suggest.Hint(key.Text, keysOf(fields)))
 		}
@@ -133,6 +159,9 @@ func decodeScalar(v *Value, target reflect.Value, tag reflect.StructTag) error {
 		if choices := strings.Split(enum, "|"); !slices.Contains(choices, v.Text) {
 			return fmt.Errorf("unknown value %q; %s", v.Text, suggest.Hint(v.Text, choices))
 		}
+	}
+	if reader, ok := target.Addr().Interface().(encoding.TextUnmarshaler); ok {
+		return reader.UnmarshalText([]byte(v.Text))
 	}
 	switch target.Kind() {
 	case reflect.Struct:

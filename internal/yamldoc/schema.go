@@ -88,7 +88,7 @@ func numberSchema(t reflect.Type, tag reflect.StructTag) *schema {
 }
 
 func structSchema(t reflect.Type) *schema {
-	object := &schema{Type: "object", Additional: new(false), Properties: map[string]*schema{}}
+	object := &schema{Type: "object", Additional: new(restField(t) != nil), Properties: map[string]*schema{}}
 	whole := object
 	for _, f := range fieldsOf(t) {
 		property := schemaOf(f.Type, f.Tag)

@@ -85,16 +85,17 @@ func (v *Value) Delete(key string) {
 }
 
 // Set replaces the value at a path such as "defaults.link.delay", "consumers.0.rate",
-// "consumers[0].rate" or "consumers.*.rate". It makes missing maps on the way.
-func (v *Value) Set(path string, to *Value) error {
+// "consumers[0].rate" or "consumers.*.rate". It makes missing maps on the way. Under one of the
+// named keys, a single value x on the way becomes {name: x}.
+func (v *Value) Set(path string, to *Value, named ...string) error {
 	steps := strings.Split(strings.NewReplacer("[", ".", "]", "").Replace(path), ".")
 	if slices.Contains(steps, "") || len(steps) > maxDepth {
 		return to.Errorf("%q is not a key; write it like defaults.cache or consumers.0.rate", path)
 	}
-	return v.set(steps, to)
+	return v.set(steps, to, named)
 }
 
-func (v *Value) set(steps []string, to *Value) error {
+func (v *Value) set(steps []string, to *Value, named []string) error {
 	if len(steps) == 0 {
 		*v = *to.clone()
 		return nil
@@ -104,21 +105,25 @@ func (v *Value) set(steps []string, to *Value) error {
 	case isItem && (v.Kind == Empty || v.Kind == List && len(v.Items) == 0):
 		return to.Errorf("there is no item %s to set: the list is empty or left out", step)
 	case isItem && v.Kind != List:
-		return v.set(steps[1:], to) // a single value stands for a list of one
+		return v.set(steps[1:], to, named) // a single value stands for a list of one
 	case v.Kind == Scalar:
 		return to.Errorf("cannot set %q inside %q (%s), which is not a map", step, v.Text, v.Position)
 	case v.Kind == List:
-		return v.setItems(steps, to)
+		return v.setItems(steps, to, named)
 	}
 	v.Kind = Map
 	if v.index(step) < 0 {
 		v.Keys = append(v.Keys, Word{step, to.Position})
 		v.Items = append(v.Items, &Value{Position: to.Position})
 	}
-	return v.Get(step).set(steps[1:], to)
+	inner := v.Get(step)
+	if inner.Kind == Scalar && len(steps) > 1 && slices.Contains(named, step) {
+		*inner = Value{Position: inner.Position, Kind: Map, Keys: []Word{{"name", inner.Position}}, Items: []*Value{inner.clone()}}
+	}
+	return inner.set(steps[1:], to, named)
 }
 
-func (v *Value) setItems(steps []string, to *Value) error {
+func (v *Value) setItems(steps []string, to *Value, named []string) error {
 	items := v.Items
 	if steps[0] != "*" {
 		i, err := strconv.Atoi(steps[0])
@@ -128,7 +133,7 @@ func (v *Value) setItems(steps []string, to *Value) error {
 		items = items[i : i+1]
 	}
 	for _, item := range items {
-		if err := item.set(steps[1:], to); err != nil {
+		if err := item.set(steps[1:], to, named); err != nil {
 			return err
 		}
 	}

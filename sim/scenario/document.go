@@ -44,14 +44,14 @@ type defaultsKeys struct {
 }
 
 type nodeSettings struct {
-	Cache       *int          `key:"cache" max:"1e9" doc:"Content store size in packets. Default 0."`
-	Eviction    *yamldoc.Word `key:"eviction" doc:"Which packet leaves a full cache: lru (default), fifo, lfu or random."`
-	Placement   *yamldoc.Word `key:"placement" doc:"Which packets are cached: everywhere (default), copy-down, probability or edge."`
-	Probability *float64      `key:"cache_probability" unit:"fraction" doc:"The chance of caching a packet, with placement: probability. Default 50%."`
-	Strategy    *yamldoc.Word `key:"strategy" doc:"best-route (default), multicast, random or adaptive."`
-	PITLimit    *int          `key:"pit_limit" doc:"The most PIT entries. Default 0, the forwarder's own limit."`
-	PITSharing  string        `key:"pit_sharing" enum:"none|fair" doc:"none (default): one face may fill the PIT. fair: the limits of namefold serve, which keep room for other faces."`
-	FIBMemory   *int          `key:"fib_memory" unit:"bytes" doc:"The most FIB memory, such as 2MB; routes that do not fit are left out. Default 0, no limit."`
+	Cache       *int       `key:"cache" max:"1e9" doc:"Content store size in packets. Default 0."`
+	Eviction    *namedKeys `key:"eviction" doc:"Which packet leaves a full cache: lru (default), fifo, lfu or random."`
+	Placement   *namedKeys `key:"placement" doc:"Which packets are cached: everywhere (default), copy-down, probability or edge."`
+	Probability *float64   `key:"cache_probability" unit:"fraction" doc:"The chance of caching a packet, with placement: probability. Default 50%."`
+	Strategy    *namedKeys `key:"strategy" doc:"best-route (default), multicast, random or adaptive."`
+	PITLimit    *int       `key:"pit_limit" doc:"The most PIT entries. Default 0, the forwarder's own limit."`
+	PITSharing  string     `key:"pit_sharing" enum:"none|fair" doc:"none (default): one face may fill the PIT. fair: the limits of namefold serve, which keep room for other faces."`
+	FIBMemory   *int       `key:"fib_memory" unit:"bytes" doc:"The most FIB memory, such as 2MB; routes that do not fit are left out. Default 0, no limit."`
 	tableSettings
 }
 
@@ -97,7 +97,7 @@ type selector struct {
 
 type strategyKeys struct {
 	Prefix   yamldoc.Word `key:"prefix,required" doc:"The names that the strategy handles."`
-	Strategy yamldoc.Word `key:"strategy,required" doc:"best-route, multicast, random or adaptive."`
+	Strategy namedKeys    `key:"strategy,required" doc:"best-route, multicast, random or adaptive."`
 	Nodes    *selector    `key:"nodes" doc:"Where it applies. Default all."`
 }
 

@@ -132,7 +132,7 @@ func override(root *yamldoc.Value, opts Options) error {
 		if err != nil {
 			return err
 		}
-		if err := root.Set(o.Key, value); err != nil {
+		if err := root.Set(o.Key, value, keysWithParams...); err != nil {
 			return err
 		}
 	}

@@ -8,10 +8,10 @@ import (
 
 func (s nodeSettings) apply(n *Node) {
 	assign(&n.Cache, s.Cache)
-	assignWord(&n.Eviction, s.Eviction)
-	assignWord(&n.Placement, s.Placement)
+	s.Eviction.assign(&n.Eviction, &n.EvictionParams)
+	s.Placement.assign(&n.Placement, &n.PlacementParams)
 	assign(&n.Probability, s.Probability)
-	assignWord(&n.Strategy, s.Strategy)
+	s.Strategy.assign(&n.Strategy, &n.StrategyParams)
 	assign(&n.PITLimit, s.PITLimit)
 	assign(&n.FIBMemory, s.FIBMemory)
 	s.applyTo(n)
@@ -123,9 +123,11 @@ func (r *resolver) strategies() error {
 		if err != nil {
 			return err
 		}
+		choice := PrefixStrategy{Prefix: prefix}
+		entry.Strategy.assign(&choice.Strategy, &choice.Params)
 		r.later(func() {
 			for _, i := range nodes {
-				r.Nodes[i].Strategies = append(r.Nodes[i].Strategies, PrefixStrategy{prefix, newWord(entry.Strategy)})
+				r.Nodes[i].Strategies = append(r.Nodes[i].Strategies, choice)
 			}
 		})
 	}

@@ -24,10 +24,3 @@ type Word struct {
 }
 
 func newWord(w yamldoc.Word) Word { return Word{w.Text, Position(w.Position)} }
-
-// assignWord is assign for a word of the document.
-func assignWord(target *Word, value *yamldoc.Word) {
-	if value != nil {
-		*target = newWord(*value)
-	}
-}

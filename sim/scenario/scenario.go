@@ -7,6 +7,7 @@ package scenario
 import (
 	"time"
 
+	"github.com/namefold/namefold/extend"
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/ndn"
 	"github.com/namefold/namefold/sim/topology"
@@ -59,12 +60,16 @@ type Node struct {
 	FIBKeep    Keep
 	Aggregate  bool
 	Processing *Processing // nil: packets take no time
+
+	// The parameters of Eviction, Placement and Strategy; nil where there are none.
+	EvictionParams, PlacementParams, StrategyParams extend.Params
 }
 
 // PrefixStrategy chooses the strategy for the names under a prefix.
 type PrefixStrategy struct {
 	Prefix   ndn.Name
 	Strategy Word
+	Params   extend.Params // nil if there are none
 }
 
 // Link joins two nodes. Each direction has a queue and the whole bandwidth.

@@ -90,9 +90,10 @@ func (s *Scenario) nodeList(nodes ...int) string {
 }
 
 func nodeYAML(n Node) flowMap {
-	m := flowMap{}.text("name", n.Name).text("strategy", n.Strategy.Text).count("cache", n.Cache)
+	m := flowMap{}.text("name", n.Name).named("strategy", n.Strategy, n.StrategyParams).count("cache", n.Cache)
 	if n.Cache > 0 {
-		m = m.text("eviction", n.Eviction.Text).text("placement", n.Placement.Text).number("cache_probability", n.Probability)
+		m = m.named("eviction", n.Eviction, n.EvictionParams).named("placement", n.Placement, n.PlacementParams).
+			number("cache_probability", n.Probability)
 	}
 	if n.Place != nil {
 		m = m.number("x", n.Place.X).number("y", n.Place.Y)
@@ -123,7 +124,7 @@ func (s *Scenario) strategiesYAML() []flowMap {
 	var list []flowMap
 	for _, node := range s.Nodes {
 		for _, choice := range node.Strategies {
-			list = append(list, flowMap{}.text("prefix", choice.Prefix.String()).text("strategy", choice.Strategy.Text).text("nodes", node.Name))
+			list = append(list, flowMap{}.text("prefix", choice.Prefix.String()).named("strategy", choice.Strategy, choice.Params).text("nodes", node.Name))
 		}
 	}
 	return list

@@ -6,11 +6,20 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/namefold/namefold/extend"
 	"github.com/namefold/namefold/internal/yamldoc"
 	"github.com/namefold/namefold/topologies"
 )
 
 var noFiles = Options{Locate: func(string) (string, error) { return "", os.ErrNotExist }}
+
+// unplaced returns the same parameters without their positions.
+func unplaced(params extend.Params) extend.Params {
+	if params != nil {
+		params, _ = extend.ParseParams(params.String())
+	}
+	return params
+}
 
 // meaning returns what a run takes from s, which it changes: no positions, and an event for each link.
 func meaning(s *Scenario) *Scenario {
@@ -18,11 +27,14 @@ func meaning(s *Scenario) *Scenario {
 	for i := range s.Nodes {
 		n := &s.Nodes[i]
 		n.Eviction.Position, n.Placement.Position, n.Strategy.Position = Position{}, Position{}, Position{}
+		n.EvictionParams, n.PlacementParams, n.StrategyParams = unplaced(n.EvictionParams), unplaced(n.PlacementParams), unplaced(n.StrategyParams)
 		for j := range n.Strategies {
 			n.Strategies[j].Strategy.Position = Position{}
+			n.Strategies[j].Params = unplaced(n.Strategies[j].Params)
 		}
 		if n.Cache == 0 {
 			n.Eviction, n.Placement, n.Probability = Word{}, Word{}, 0
+			n.EvictionParams, n.PlacementParams = nil, nil
 		}
 	}
 	if s.Routes != nil {
