@@ -49,12 +49,12 @@ func (a *process) run(ctx context.Context, args []string) int {
 	case err == nil:
 		return exitDone
 	case misused || !started:
-		fmt.Fprintf(a.stderr, "namefold: %v\nUsage: %s\nSee '%s --help'.\n", err, cmd.UseLine(), cmd.CommandPath())
+		fmt.Fprintf(a.stderr, "namefold: %s\nUsage: %s\nSee '%s --help'.\n", hideSecrets(err.Error(), args), cmd.UseLine(), cmd.CommandPath())
 		return exitUsage
 	case ctx.Err() != nil && errors.Is(err, context.Canceled):
 		fmt.Fprintln(a.stderr, "namefold: interrupted")
 	default:
-		fmt.Fprintf(a.stderr, "namefold: %v\n", err)
+		fmt.Fprintf(a.stderr, "namefold: %s\n", hideSecrets(err.Error(), args))
 	}
 	return exitFailed
 }
