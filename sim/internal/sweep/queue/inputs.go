@@ -33,6 +33,7 @@ const (
 // inputCache is a worker's scratch folder. Each input is a subfolder named by its digest.
 type inputCache struct {
 	folder string
+	remove func()
 	js     jetstream.JetStream
 
 	mu      sync.Mutex // held during a download, which other runs usually need too
@@ -55,17 +56,12 @@ func isDiskFault(err error) bool {
 }
 
 func newInputCache(parent string, js jetstream.JetStream) (*inputCache, error) {
-	if parent != "" {
-		_ = os.MkdirAll(parent, 0o777) // the next step reports a failure
-	}
-	folder, err := os.MkdirTemp(parent, "namefold-worker-")
+	folder, remove, err := makeScratch(parent)
 	if err != nil {
-		return nil, fmt.Errorf("cannot make a scratch folder: %w", err)
+		return nil, err
 	}
-	return &inputCache{folder: folder, js: js, inputs: map[string]*cachedInput{}}, nil
+	return &inputCache{folder: folder, remove: remove, js: js, inputs: map[string]*cachedInput{}}, nil
 }
-
-func (c *inputCache) remove() { _ = os.RemoveAll(c.folder) }
 
 // prepare fetches what a job needs. Every path in the task lies in the scratch folder, and stays until release.
 func (c *inputCache) prepare(ctx context.Context, m message) (task sweep.Task, release func(), err error) {
