@@ -74,8 +74,9 @@ prefixes stay. Clients see the change within their --max-age.`,
 }
 
 func newRemoteUpdateCommand(a *process, remove bool, resultFormat string, cmd *cobra.Command) *cobra.Command {
-	list, server := a.addListFlags(cmd), addRemoteFlags(cmd)
 	cmd.Args = arguments("[ROUTES]")
+	list, server := a.addListFlags(cmd), addRemoteFlags(cmd)
+	server.addFailoverFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return server.withTable(cmd.Context(), remote.Routes, func(table *remote.Table) error {
 			changes, err := tablesource.Changes(cmd.Context(), inputPath(args), *list, remove)

@@ -1,6 +1,7 @@
 package remote
 
 import (
+	"fmt"
 	"os"
 	"strings"
 	"testing"
@@ -72,5 +73,11 @@ func TestVersion1TablesOpen(t *testing.T) {
 			m.check(t, table, uri+"/x")
 		}
 		m.check(t, table, "/org")
+
+		must(t, table.Update(ctx, route("/com", "up")))
+		seal := server.Client.HGet(ctx, "namefold:test:G:"+string("0123456789a"[crc32c(keys[1])%11]), "\x00").Val()
+		if want := fmt.Sprintf("2:%08x", crc32c("0:6:\x04east\x044:\x02up\x02")); seal != want {
+			t.Errorf("the seal is %q, want %q", seal, want)
+		}
 	}
 }

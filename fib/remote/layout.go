@@ -14,6 +14,7 @@ import (
 	"hash/crc32"
 	"regexp"
 	"strconv"
+	"strings"
 
 	"github.com/redis/go-redis/v9"
 
@@ -28,6 +29,7 @@ const (
 	// Such fields have buckets of their own, so as not to spoil the others.
 	longField = 64
 	// presence is a field of every bucket, so that a lost bucket is not taken for no match.
+	// It holds the bucket's seal: see valueList.
 	presence = "\x00"
 
 	formatVersion = "1"
@@ -112,8 +114,18 @@ func (p place) wrap(err error) error {
 	if err == nil {
 		return nil
 	}
+	// Redis does not always say which permission is missing, least of all inside a script.
+	if redis.IsPermissionError(err) || strings.Contains(err.Error(), "user executing the script") {
+		return fmt.Errorf("remote table %s: %w (reading needs ~%s* %s, and changing also %s)", p.name, err, p.keyPrefix(), readPermissions, writePermissions)
+	}
 	return fmt.Errorf("remote table %s: %w", p.name, err)
 }
+
+// The commands that a user of the server needs, as ACL rules.
+const (
+	readPermissions  = "+ping +get +hgetall +hlen +hmget"
+	writePermissions = "+set +del +unlink +hget +hset +hdel +hkeys +eval +evalsha"
+)
 
 // ErrNoTable is returned for a table that has not been loaded.
 var ErrNoTable = errors.New("the server does not have it; load it first")
@@ -125,7 +137,7 @@ const (
 	formatField      = "format"
 	currentField     = "current" // the generation in force
 	loadingField     = "loading" // the one that may come into force
-	updatesField     = "updates" // moves with every update
+	updatesField     = "updates" // changes with every update
 	generationFields = "load:"   // and an id: each generation that may have keys
 )
 

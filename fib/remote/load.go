@@ -122,7 +122,7 @@ func (p place) write(ctx context.Context, g *generation, dictionary *namecodec.D
 		}
 	}
 	return p.pipelined(ctx, len(buckets), func(pipe redis.Pipeliner, i int) {
-		fields := []any{presence, 1}
+		fields := []any{presence, unsealed}
 		for key, n := range buckets[i].all() {
 			fields = append(fields, key, uint32(n))
 		}

@@ -31,7 +31,7 @@ var queries = sync.Pool{New: func() any { return new(query) }}
 func (t *Table) Lookup(ctx context.Context, name ndn.Name) (match Match, err error) {
 	q := queries.Get().(*query)
 	defer queries.Put(q)
-	err = t.withCurrent(ctx, false, func(known *knowledge) error {
+	err = t.withCurrent(ctx, checkIfOld, func(known *knowledge) error {
 		q.dictionary = known.dictionary
 		q.set(name)
 		best, next := t.recall(known, q)
@@ -79,14 +79,15 @@ func (t *Table) ask(ctx context.Context, known *knowledge, q *query, best answer
 		return best, err
 	}
 	for depth := from; depth <= q.depth() && !best.final; depth++ {
-		n, err := readNode(replies[depth-from].Val())
+		n, seal, err := readNode(replies[depth-from].Val())
 		if err != nil {
 			return best, err
 		}
-		if int(n.value()) >= len(known.values) {
+		if int(n.value()) >= len(known.values) || n.value() != 0 && !known.agreesWith(seal) {
 			return best, errOutdated
 		}
-		if best.final = n&hasLonger == 0; n.value() != 0 {
+		best.final = n&hasLonger == 0
+		if n.value() != 0 {
 			best.value, best.depth = n.value(), uint8(depth)
 		}
 		// Keeping the first component spares the server's hottest buckets.
@@ -98,19 +99,20 @@ func (t *Table) ask(ctx context.Context, known *knowledge, q *query, best answer
 }
 
 // readNode reads the reply for presence and a key. A key that is not there has no value and nothing under it.
-func readNode(reply []any) (node, error) {
+func readNode(reply []any) (n node, seal string, err error) {
 	if len(reply) != 2 || reply[0] == nil {
-		return 0, errOutdated
+		return 0, "", errOutdated
 	}
+	seal, _ = reply[0].(string)
 	stored, found := reply[1].(string)
 	if !found {
-		return 0, nil
+		return 0, seal, nil
 	}
-	n, err := strconv.ParseUint(stored, 10, 32)
+	number, err := strconv.ParseUint(stored, 10, 32)
 	if err != nil {
-		return 0, fmt.Errorf("a stored prefix is damaged: %w", err)
+		return 0, "", fmt.Errorf("a stored prefix is damaged: %w", err)
 	}
-	return node(n), nil
+	return node(number), seal, nil
 }
 
 func (t *Table) remember(known *knowledge, q *query, depth int, a answer) {

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strconv"
 	"sync"
 	"time"
 
@@ -18,6 +17,8 @@ import (
 const (
 	DefaultCacheBytes = 16 << 20
 	DefaultMaxAge     = time.Second
+	// DefaultFailoverWait is twice the time after which Redis, by default, takes a node for dead.
+	DefaultFailoverWait = 30 * time.Second
 )
 
 // Options configures a client. The zero value is ready.
@@ -27,13 +28,16 @@ type Options struct {
 	// MaxAge is the longest that an answer may lag behind a finished update or
 	// load, and that the cache answers for a server that is down.
 	MaxAge time.Duration
+	// FailoverWait is how long an operation keeps trying while a cluster replaces
+	// a node: 0 for the default, negative for not at all.
+	FailoverWait time.Duration
 }
 
 // Table is a client of a remote table. It is safe for concurrent use.
 type Table struct {
 	place
-	maxAge time.Duration
-	now    func() time.Time
+	maxAge, failoverWait time.Duration
+	now                  func() time.Time
 
 	// refreshing is held across the network, mu never.
 	refreshing sync.Mutex
@@ -49,7 +53,10 @@ type knowledge struct {
 	*generation
 	updates    string
 	dictionary *namecodec.Dictionary
-	values     []Value
+	valueList
+	// dials is how often the client had had to connect. A restart or a failover
+	// moves it, even if the head then looks the same.
+	dials uint32
 }
 
 // Stats counts what a client has done.
@@ -67,9 +74,10 @@ func Open(ctx context.Context, db redis.UniversalClient, name string, opts Optio
 	}
 	t := &Table{
 		place: p, now: time.Now, maxAge: cmp.Or(opts.MaxAge, DefaultMaxAge),
-		cache: newCache(max(cmp.Or(opts.CacheBytes, DefaultCacheBytes), 0)),
+		failoverWait: cmp.Or(opts.FailoverWait, DefaultFailoverWait),
+		cache:        newCache(max(cmp.Or(opts.CacheBytes, DefaultCacheBytes), 0)),
 	}
-	if err := t.withCurrent(ctx, true, func(*knowledge) error { return nil }); err != nil {
+	if err := t.withCurrent(ctx, checkNow, func(*knowledge) error { return nil }); err != nil {
 		return nil, err
 	}
 	return t, nil
@@ -92,23 +100,34 @@ func (t *Table) Stats() Stats {
 
 // errOutdated means that the server lacks what the client expected. That is
 // what a reload looks like, until asking again changes nothing.
-var errOutdated = errors.New("some of its keys are missing, as after an eviction or a lost cluster node; load it again")
+var errOutdated = errors.New("some of its keys are missing or out of step, as after an eviction or a cluster node's loss of data; load it again")
+
+// A check says how far a client makes sure of its knowledge before it uses it.
+type check int
+
+const (
+	checkIfOld check = iota // read the head if MaxAge has passed
+	checkNow                // read the head
+	checkAll                // read the head and every value, and empty the cache
+)
 
 // withCurrent runs an operation on knowledge that is no older than the client
-// allows, and again on fresh knowledge if that proves outdated.
-func (t *Table) withCurrent(ctx context.Context, fresh bool, operation func(*knowledge) error) error {
+// allows, and again after a more thorough check if that proves outdated.
+func (t *Table) withCurrent(ctx context.Context, first check, operation func(*knowledge) error) error {
 	const tries = 4
-	var err error
-	for try := range tries {
-		var known *knowledge
-		if known, err = t.current(ctx, fresh || try > 0); err == nil {
-			err = operation(known)
+	return t.wrap(t.throughFailover(ctx, func() (err error) {
+		for try := range check(tries) {
+			var known *knowledge
+			known, err = t.current(ctx, min(first+try, checkAll))
+			if err == nil {
+				err = operation(known)
+			}
+			if !errors.Is(err, errOutdated) {
+				break
+			}
 		}
-		if !errors.Is(err, errOutdated) {
-			break
-		}
-	}
-	return t.wrap(err)
+		return err
+	}))
 }
 
 // expire makes the next operation ask the server. It waits for a refresh that is
@@ -127,18 +146,18 @@ func (t *Table) recent() (known *knowledge, ok bool) {
 	return t.known, t.now().Sub(t.checked) < t.maxAge
 }
 
-func (t *Table) current(ctx context.Context, fresh bool) (*knowledge, error) {
-	if known, ok := t.recent(); ok && !fresh {
+func (t *Table) current(ctx context.Context, how check) (*knowledge, error) {
+	if known, ok := t.recent(); ok && how == checkIfOld {
 		return known, nil
 	}
 	t.refreshing.Lock()
 	defer t.refreshing.Unlock()
 	old, ok := t.recent()
-	if ok && !fresh {
+	if ok && how == checkIfOld {
 		return old, nil
 	}
 	asked := t.now()
-	known, err := t.learn(ctx, old)
+	known, err := t.learn(ctx, old, how)
 	if err != nil {
 		return nil, err
 	}
@@ -152,21 +171,31 @@ func (t *Table) current(ctx context.Context, fresh bool) (*knowledge, error) {
 }
 
 // learn returns old if nothing has changed.
-func (t *Table) learn(ctx context.Context, old *knowledge) (*knowledge, error) {
+func (t *Table) learn(ctx context.Context, old *knowledge, how check) (*knowledge, error) {
 	h, err := t.readHead(ctx)
 	if err != nil {
 		return nil, err
 	}
 	known := &knowledge{updates: h[updatesField]}
-	if old != nil && old.id == h[currentField] {
-		known.generation, known.dictionary, known.values = old.generation, old.dictionary, old.values
+	sameLoad := old != nil && old.id == h[currentField]
+	if sameLoad {
+		known.generation, known.dictionary = old.generation, old.dictionary
+		known.valueList = old.fork()
 	} else if err := t.learnGeneration(ctx, known, h, old); err != nil {
 		return nil, err
 	}
-	if err := t.learnValues(ctx, known); err != nil {
+	if err := t.fetchValues(ctx, known.generation, &known.valueList); err != nil {
 		return nil, err
 	}
-	if old != nil && old.id == known.id && old.updates == known.updates && len(old.values) == len(known.values) {
+	// Counted last, so as to include the connections that these very requests needed.
+	known.dials = t.db.PoolStats().Misses
+	switch {
+	case !sameLoad:
+		return known, nil
+	case how == checkAll || known.dials != old.dials:
+		known.valueList = valueList{}
+		return known, t.fetchValues(ctx, known.generation, &known.valueList)
+	case old.updates == known.updates && len(old.values) == len(known.values):
 		return old, nil
 	}
 	return known, nil
@@ -190,39 +219,4 @@ func (t *Table) learnGeneration(ctx context.Context, known *knowledge, h head, o
 		known.dictionary, err = namecodec.UnmarshalDictionary(stored)
 	}
 	return err
-}
-
-// learnValues fetches the values that known lacks. Stored values never change.
-func (t *Table) learnValues(ctx context.Context, known *knowledge) error {
-	count, err := t.db.HLen(ctx, known.valuesKey()).Result()
-	switch {
-	case err != nil:
-		return err
-	case count == 0:
-		return errOutdated
-	case count > MaxValues+1:
-		return errTooManyValues
-	}
-	for len(known.values) < int(count) {
-		var indexes []string
-		for i := len(known.values); i < int(count) && len(indexes) < commandsPerTrip; i++ {
-			indexes = append(indexes, strconv.Itoa(i))
-		}
-		replies, err := t.db.HMGet(ctx, known.valuesKey(), indexes...).Result()
-		if err != nil {
-			return err
-		}
-		for _, reply := range replies {
-			stored, ok := reply.(string)
-			if !ok {
-				return errOutdated
-			}
-			value, err := decodeValue([]byte(stored))
-			if err != nil {
-				return err
-			}
-			known.values = append(known.values, value)
-		}
-	}
-	return nil
 }

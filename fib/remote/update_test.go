@@ -41,10 +41,10 @@ func TestARefreshThatSpansAnUpdateDoesNotHideIt(t *testing.T) {
 	stalled, updated := make(chan struct{}), make(chan struct{})
 	db.AddHook(beforeCommand(func(cmd redis.Cmder) {
 		switch {
-		case !begun && strings.Contains(cmd.String(), countUpdateScript.Hash()):
+		case !begun && strings.Contains(cmd.String(), announceUpdateScript.Hash()):
 			begun = true
 			refresh.Go(func() {
-				if _, err := table.current(t.Context(), true); err != nil {
+				if _, err := table.current(t.Context(), checkNow); err != nil {
 					t.Error(err)
 				}
 			})
@@ -72,7 +72,7 @@ func TestARefreshThatSpansAnUpdateDoesNotHideIt(t *testing.T) {
 
 func TestClientsHearOfChangesOnAFullServer(t *testing.T) {
 	server := redistest.Start(t)
-	db, m := connect(t, server.URL), model{"/a": "east", "/b": "west", "/c": "west"}
+	db, m := connect(t, server.URL), model{"/a": "east", "/b": "west", "/b/longer": "east", "/c": "west"}
 	load(t, db, m.contents(), LoadOptions{})
 	reader, age := open(t, db, Options{})
 	writer, _ := open(t, db, Options{})
@@ -87,6 +87,13 @@ func TestClientsHearOfChangesOnAFullServer(t *testing.T) {
 		delete(m, uri)
 		age()
 		m.check(t, reader, uri)
+	}
+	m.check(t, reader, "/b/longer")
+	if err := writer.Update(t.Context(), []Change{{Prefix: ndn.MustParseURI("/d"), Value: hop("east")}}); !redis.IsOOMError(err) {
+		t.Errorf("adding gives %v", err)
+	}
+	if err := Drop(t.Context(), db, "test"); err != nil {
+		t.Errorf("dropping: %v", err)
 	}
 }
 

@@ -24,6 +24,7 @@ type Server struct {
 	Stop func()
 
 	port, busPort string
+	arguments     []string
 }
 
 func freePorts(t testing.TB) (ports [2]string) {
@@ -44,9 +45,35 @@ func Start(t testing.TB, arguments ...string) *Server {
 	t.Helper()
 	ports := freePorts(t)
 	s := &Server{URL: "redis://127.0.0.1:" + ports[0], port: ports[0], busPort: ports[1]}
-	process := exec.Command(testenv.Program(t, "redis-server", "valkey-server"), append([]string{
+	s.arguments = append([]string{
 		"--bind", "127.0.0.1", "--port", s.port, "--cluster-port", s.busPort, "--save", "", "--dir", t.TempDir(),
-	}, arguments...)...)
+	}, arguments...)
+	s.run(t)
+	return s
+}
+
+// StartTLS starts a server that requires a client certificate signed by caFile, and returns its URL.
+func StartTLS(t testing.TB, certFile, keyFile, caFile string) string {
+	t.Helper()
+	s := Start(t, "--tls-cert-file", certFile, "--tls-key-file", keyFile, "--tls-ca-cert-file", caFile)
+	port := freePorts(t)[0]
+	if err := s.Client.ConfigSet(t.Context(), "tls-port", port).Err(); err != nil {
+		t.Fatal(err)
+	}
+	return "rediss://127.0.0.1:" + port
+}
+
+// Restart kills the server, and starts it from what SAVE last stored.
+func (s *Server) Restart(t testing.TB) {
+	t.Helper()
+	s.Stop()
+	s.run(t)
+	await(t, "the server to read its dump", func() bool { return s.Client.Ping(t.Context()).Err() == nil })
+}
+
+func (s *Server) run(t testing.TB) {
+	t.Helper()
+	process := exec.Command(testenv.Program(t, "redis-server", "valkey-server"), s.arguments...)
 	if err := process.Start(); err != nil {
 		t.Fatal(err)
 	}
@@ -61,16 +88,15 @@ func Start(t testing.TB, arguments ...string) *Server {
 		connection, err := net.Dial("tcp", "127.0.0.1:"+s.port)
 		return err == nil && connection.Close() == nil
 	})
-	return s
 }
 
 // StartCluster starts servers that share the slots of one cluster.
-func StartCluster(t testing.TB, size int) []*Server {
+func StartCluster(t testing.TB, size int, arguments ...string) []*Server {
 	t.Helper()
 	const slots = 16384
 	var servers []*Server
 	for i := range size {
-		s := Start(t, "--cluster-enabled", "yes")
+		s := Start(t, append([]string{"--cluster-enabled", "yes"}, arguments...)...)
 		servers = append(servers, s)
 		err := s.Client.ClusterAddSlotsRange(t.Context(), i*slots/size, (i+1)*slots/size-1).Err()
 		if err == nil {
@@ -86,6 +112,28 @@ func StartCluster(t testing.TB, size int) []*Server {
 		})
 	}
 	return servers
+}
+
+// StartReplica starts a replica of s, a node of a cluster, and waits until it has s's keys and clients are told of it.
+func (s *Server) StartReplica(t testing.TB, arguments ...string) *Server {
+	t.Helper()
+	ctx := t.Context()
+	replica := Start(t, append([]string{"--cluster-enabled", "yes"}, arguments...)...)
+	// A node tells clients only of replicas that have received something, if only a ping.
+	err := s.Client.Do(ctx, "CONFIG", "SET", "repl-diskless-sync-delay", "0", "repl-ping-replica-period", "1").Err()
+	if err == nil {
+		err = replica.Client.Do(ctx, "CLUSTER", "MEET", "127.0.0.1", s.port, s.busPort).Err()
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	id := s.Client.ClusterMyID(ctx).Val()
+	await(t, "the replica to meet its master", func() bool { return replica.Client.ClusterReplicate(ctx, id).Err() == nil })
+	await(t, "the replica to catch up", func() bool {
+		return strings.Contains(replica.Client.Info(ctx, "replication").Val(), "master_link_status:up") &&
+			strings.Contains(fmt.Sprint(s.Client.ClusterSlots(ctx).Val()), replica.Client.ClusterMyID(ctx).Val())
+	})
+	return replica
 }
 
 func await(t testing.TB, what string, ready func() bool) {
