@@ -103,7 +103,8 @@ func limitFinding(result *sim.Result) string {
 				continue
 			}
 			amount := count(routes)
-			if short = short || routes < result.Routes.Prefixes; fits == nil && routes < result.Routes.Prefixes {
+			short = short || routes < result.Routes.Prefixes
+			if fits == nil && routes < result.Routes.Prefixes {
 				amount += " of " + count(result.Routes.Prefixes) + " routes"
 			} else if fits == nil {
 				amount = "all " + amount + " routes"

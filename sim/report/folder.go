@@ -89,7 +89,8 @@ func (f *folder) create(name string) io.Writer {
 		return io.Discard
 	}
 	file, err := atomicfile.Create(filepath.Join(f.path, name))
-	if f.err = err; err != nil {
+	f.err = err
+	if err != nil {
 		return io.Discard
 	}
 	f.names, f.files = append(f.names, name), append(f.files, file)

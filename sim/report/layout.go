@@ -178,7 +178,8 @@ func separate(places []point, gap float64, low, high point) {
 			a := &places[i]
 			for j := range i {
 				if b := &places[j]; math.Abs(a.X-b.X) < gap && distance(*a, *b) < 0.98*gap {
-					if moved = true; distance(*a, *b) < 0.01 {
+					moved = true
+					if distance(*a, *b) < 0.01 {
 						sin, cos := math.Sincos(goldenAngle * float64(i))
 						a.X, a.Y = a.X+cos, a.Y+sin
 					}

@@ -128,7 +128,8 @@ func (m *netMap) place(graph *topology.Graph, placed bool) {
 		height = fit(places, width, height, 1.6)
 	}
 	m.radius = min(max(60/math.Sqrt(n), 1), 7)
-	if m.view.Height, m.view.Weight = math.Round(height+2*marginY), min(max(m.radius/6, 0.5), 1.1); m.detailed() {
+	m.view.Height, m.view.Weight = math.Round(height+2*marginY), min(max(m.radius/6, 0.5), 1.1)
+	if m.detailed() {
 		separate(places, 3.4*m.radius, point{X: -marginX / 2, Y: -marginY / 2}, point{X: width + marginX/2, Y: height + marginY/2})
 	}
 	m.places = make(map[int]point, len(nodes))

@@ -52,7 +52,8 @@ func Run(ctx context.Context, sc *scenario.Scenario, opts sim.Options, out Optio
 	opts.Recorder = sim.Recorder{Interval: r.out.Interval, Sample: r.sample, Request: r.request, Frame: r.captures.frame, Links: out.Capture}
 	warn := opts.Warn
 	opts.Warn = func(message string) {
-		if r.warnings = append(r.warnings, message); warn != nil {
+		r.warnings = append(r.warnings, message)
+		if warn != nil {
 			warn(message)
 		}
 	}
@@ -115,7 +116,8 @@ func newRecording(sc *scenario.Scenario, dir *folder, out Options) (*recording, 
 		r.onRequest = append(r.onRequest, appDelayTrace(sc, dir))
 	}
 	var err error
-	if r.captures, err = openCaptures(sc, dir, out.Capture); err != nil {
+	r.captures, err = openCaptures(sc, dir, out.Capture)
+	if err != nil {
 		return nil, err
 	}
 	return r, dir.err

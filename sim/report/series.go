@@ -142,7 +142,8 @@ func requestRows(sc *scenario.Scenario, dir *folder) func(*sim.Request) error {
 		} else {
 			w.Empty()
 		}
-		if w.Int(r.Attempts); r.Outcome == sim.Satisfied {
+		w.Int(r.Attempts)
+		if r.Outcome == sim.Satisfied {
 			w.Duration(r.Ended-r.FirstSent, time.Millisecond).Int(r.Hops).Int(r.Bytes)
 		} else {
 			w.Empty().Empty().Empty()

@@ -151,7 +151,8 @@ func (c Chart) draw(series Series, x, y scale) shape {
 			if !continues {
 				fmt.Fprintf(&fill, "M%g %g", px, zero)
 			}
-			if fmt.Fprintf(&fill, "L%g %g", px, py); !goesOn {
+			fmt.Fprintf(&fill, "L%g %g", px, py)
+			if !goesOn {
 				fmt.Fprintf(&fill, "V%gZ", zero)
 			}
 		}
@@ -181,7 +182,8 @@ func placeMarks(marks []Mark, x scale) []markView {
 		label := Shorten(mark.Label, 28)
 		width := letterWidth*float64(len([]rune(label))) + 8
 		start := view.X
-		if view.Flipped = start+width > right; view.Flipped {
+		view.Flipped = start+width > right
+		if view.Flipped {
 			start -= width
 		}
 		if row := slices.IndexFunc(taken[:], func(end float64) bool { return end <= start }); row >= 0 {
