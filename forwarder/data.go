@@ -5,7 +5,7 @@ import "github.com/namefold/namefold/ndn"
 // onIncomingData is the incoming Data pipeline.
 func (f *Forwarder) onIncomingData(from *face, p *Packet) {
 	var d data
-	if !f.readData(&d, p) {
+	if !f.takeData(&d, p) {
 		f.drop(DropMalformed, from.id, nil)
 		return
 	}

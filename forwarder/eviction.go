@@ -21,6 +21,14 @@ type Eviction interface {
 	Victim(rng *rand.Rand) int
 }
 
+// EvictionForecast is an Eviction that can guess its next victims, so that a burst
+// can prefetch them. A wrong guess changes no result.
+type EvictionForecast interface {
+	// NextVictims puts occupied slots in slots, the soonest to go first, and returns
+	// how many. It must change nothing else.
+	NextVictims(slots []int) int
+}
+
 // EvictionNames lists what NewEviction accepts, the default first.
 func EvictionNames() []string { return []string{"lru", "fifo", "lfu", "random"} }
 
@@ -75,6 +83,18 @@ func (q *fifo) Remove(slot int) {
 }
 
 func (q *fifo) Victim(*rand.Rand) int { return int(q.links[0].next) - 1 }
+
+func (q *fifo) NextVictims(slots []int) int {
+	if len(q.links) == 0 {
+		return 0
+	}
+	count := 0
+	for i := q.links[0].next; i != 0 && count < len(slots); i = q.links[i].next {
+		slots[count] = int(i) - 1
+		count++
+	}
+	return count
+}
 
 type lru struct{ fifo }
 

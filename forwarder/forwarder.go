@@ -69,6 +69,8 @@ type Forwarder struct {
 	scratch    []byte // rewritten Interests, until the next call
 	regions    []ndn.Name
 	rng        *rand.Rand
+	burst      *burst     // nil until the first ReceiveBurst
+	ahead      *readAhead // of the packet being received, if it is in a burst
 }
 
 // New returns a forwarder with no faces. Its tables start empty and grow on

@@ -6,7 +6,7 @@ import "github.com/namefold/namefold/ndn"
 // names that the NFD Developer's Guide gives them.
 func (f *Forwarder) onIncomingInterest(from *face, p *Packet) {
 	in := &f.request.interest
-	if !f.readInterest(in, from, p) {
+	if !f.takeInterest(in, from, p) {
 		f.drop(DropMalformed, from.id, nil)
 		return
 	}

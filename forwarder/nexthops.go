@@ -56,7 +56,7 @@ func (r *Request) lookUpName(name ndn.Name) bool {
 	r.route = nil
 	if r.f.routes != nil {
 		r.f.counters.Lookups++
-		r.route, length = r.f.routes.NextHops(name)
+		r.route, length = r.f.takeRoute(name)
 	}
 	r.prefix = name[:length]
 	return len(r.route) > 0
