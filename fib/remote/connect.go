@@ -99,7 +99,7 @@ func probe(ctx context.Context, server *redis.Client) (clustered bool, err error
 	if err := server.Ping(ctx).Err(); err != nil {
 		return false, err
 	}
-	err = server.ClusterSlots(ctx).Err()
+	err = server.ClusterSlots(ctx).Err() //nolint:staticcheck // deprecated, but it is what the cluster client will ask
 	if _, refused := errors.AsType[redis.Error](err); !refused {
 		return err == nil, err
 	}

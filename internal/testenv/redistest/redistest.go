@@ -131,7 +131,7 @@ func (s *Server) StartReplica(t testing.TB, arguments ...string) *Server {
 	await(t, "the replica to meet its master", func() bool { return replica.Client.ClusterReplicate(ctx, id).Err() == nil })
 	await(t, "the replica to catch up", func() bool {
 		return strings.Contains(replica.Client.Info(ctx, "replication").Val(), "master_link_status:up") &&
-			strings.Contains(fmt.Sprint(s.Client.ClusterSlots(ctx).Val()), replica.Client.ClusterMyID(ctx).Val())
+			strings.Contains(fmt.Sprint(s.Client.ClusterSlots(ctx).Val()), replica.Client.ClusterMyID(ctx).Val()) //nolint:staticcheck // what clients ask
 	})
 	return replica
 }
