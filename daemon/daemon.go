@@ -59,6 +59,7 @@ type Daemon struct {
 	watchers   []func(*State, *face.Face, face.Event)
 	now        time.Duration
 	incoming   face.ID // the face of the packet being handled
+	inputs     []forwarder.Input
 	out        ndn.LpPacket
 }
 
@@ -203,13 +204,18 @@ func (d handler) Receive(now time.Duration, from *face.Face, frame *ndn.LpPacket
 	if frame.NextHopFace != 0 && from.HasLocalFields() {
 		d.routes.chosen = append(d.routes.chosen, fib.NextHop{Face: fib.FaceID(min(frame.NextHopFace, 1<<32-1))})
 	}
-	outputs := d.forwarder.Receive(now, fib.FaceID(from.ID()), &forwarder.Packet{
-		Wire: frame.Fragment, Token: frame.Token, CongestionMark: frame.CongestionMark,
-		IsNack: frame.IsNack, Reason: frame.Reason, NoCache: frame.NoCache,
-	})
+	packet := packetOf(frame)
+	outputs := d.forwarder.Receive(now, fib.FaceID(from.ID()), &packet)
 	d.routes.chosen = d.routes.chosen[:0]
 	for i := range outputs {
 		d.send(&outputs[i])
+	}
+}
+
+func packetOf(frame *ndn.LpPacket) forwarder.Packet {
+	return forwarder.Packet{
+		Wire: frame.Fragment, Token: frame.Token, CongestionMark: frame.CongestionMark,
+		IsNack: frame.IsNack, Reason: frame.Reason, NoCache: frame.NoCache,
 	}
 }
 

@@ -21,6 +21,7 @@ type Routes struct {
 
 	chosen []fib.NextHop // the NextHopFace of the Interest being handled
 	merged []fib.NextHop
+	batch  batchRoom
 }
 
 // NextHops implements [forwarder.Routes]. The result is valid until the next call.
@@ -30,14 +31,19 @@ func (r *Routes) NextHops(name ndn.Name) (hops []fib.NextHop, prefixLength int) 
 	}
 	static, staticLength := r.Static.NextHops(name)
 	dynamic, dynamicLength := r.Dynamic.NextHops(name)
+	return longerOf(static, staticLength, dynamic, dynamicLength, &r.merged)
+}
+
+// longerOf chooses between the layers' matches, or pools them in *merged.
+func longerOf(static []fib.NextHop, staticLength int, dynamic []fib.NextHop, dynamicLength int, merged *[]fib.NextHop) (hops []fib.NextHop, prefixLength int) {
 	switch {
 	case len(static) == 0 || len(dynamic) > 0 && dynamicLength > staticLength:
 		return dynamic, dynamicLength
 	case len(dynamic) == 0 || staticLength > dynamicLength:
 		return static, staticLength
 	}
-	r.merged = nexthop.Merge(r.merged[:0], static, dynamic)
-	return r.merged, staticLength
+	*merged = nexthop.Merge((*merged)[:0], static, dynamic)
+	return *merged, staticLength
 }
 
 // Len returns the number of prefixes. One that is in both layers counts twice.

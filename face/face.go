@@ -190,7 +190,7 @@ func (f *Face) receive(frame []byte) {
 		t.options.Tap(f, false, frame)
 	}
 	if f.link.Receive(t.now, frame, &t.packet) {
-		t.handler.Receive(t.now, f, &t.packet)
+		t.deliver(f, frame)
 	}
 }
 
@@ -198,6 +198,7 @@ func (f *Face) setUp(up bool) {
 	if f.closed || f.up == up {
 		return
 	}
+	f.table.endBurst()
 	f.up = up
 	f.link.forgetPeer()
 	event := Down
@@ -209,6 +210,7 @@ func (f *Face) setUp(up bool) {
 
 // Close ends the face. Closing it again does nothing.
 func (f *Face) Close() {
+	f.table.endBurst()
 	if f.closed {
 		return
 	}

@@ -67,6 +67,7 @@ const firstID ID = 256
 // its methods may be called only inside Do or a [Handler].
 type Table struct {
 	handler Handler
+	bursts  BurstHandler // the handler, if it is one
 	options Options
 	epoch   time.Time
 	ctx     context.Context // ends on Close
@@ -84,6 +85,7 @@ type Table struct {
 	udp        []*udpEndpoint
 	reassembly *ReassemblyBuffers
 	packet     ndn.LpPacket // the one being handled
+	arrivals   []Arrival    // the burst so far
 	outbox     outbox
 	unflushed  []*Face
 	drops      Drops // of no face, or of closed ones
@@ -104,6 +106,7 @@ func NewTable(handler Handler, options Options) *Table {
 		handler: handler, options: options, epoch: time.Now(), faces: map[ID]*Face{}, lastID: firstID - 1,
 		reassembly: NewReassemblyBuffers(cmp.Or(limits.ReassemblyPackets, DefaultReassemblyPackets)),
 	}
+	t.bursts, _ = handler.(BurstHandler)
 	t.ctx, t.cancel = context.WithCancel(context.Background())
 	t.workers.Go(t.upkeepUntilClosed)
 	return t
@@ -123,6 +126,7 @@ func (t *Table) lock() {
 }
 
 func (t *Table) unlock() {
+	t.endBurst()
 	t.flush()
 	t.mu.Unlock()
 }
@@ -229,6 +233,7 @@ func (t *Table) newFace(kind kind, remote URI, settings Settings) (*Face, error)
 func (t *Table) isFull(kind kind) bool { return t.counts[kind] >= t.options.Limits.Faces }
 
 func (t *Table) add(f *Face) {
+	t.endBurst()
 	for f.id == 0 {
 		t.lastID++
 		if t.lastID >= firstID && t.faces[t.lastID] == nil {

@@ -63,7 +63,7 @@ type readAhead struct {
 // Routes may be read as early as the start of the burst, so send must not change
 // them, nor call Receive or ReceiveBurst.
 func (f *Forwarder) ReceiveBurst(inputs []Input, send func(i int, outputs []Output)) {
-	if len(inputs) == 1 {
+	if len(inputs) == 1 { // it has nothing to overlap with
 		send(0, f.Receive(inputs[0].Time, inputs[0].Face, &inputs[0].Packet))
 		return
 	}

@@ -103,6 +103,7 @@ type replay struct {
 	start     time.Time
 	started   bool
 	wire      []byte // an old Interest, encoded anew
+	burst     burst
 
 	forwarding Forwarding
 	prefixes   prefixCounts
@@ -130,6 +131,7 @@ func Run(ctx context.Context, path string, options Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	r.forwardBurst()
 	elapsed := max(time.Since(began), time.Nanosecond).Seconds()
 	result := &Result{
 		Capture: summary, Forwarding: r.totals(), Prefixes: len(r.prefixes.byName), TopPrefixes: r.prefixes.top(options.Top),
@@ -171,16 +173,15 @@ func (r *replay) packet(p *capture.Packet) error {
 		r.wire = p.Interest.AppendTo(r.wire[:0])
 		packet.Wire = r.wire
 	}
-	if p.Kind != capture.Interest {
-		r.forwarder.Receive(now, upstream, &packet)
-		return r.names.add(p.Name)
+	input := forwarder.Input{Packet: packet, Face: upstream, Time: now}
+	if p.Kind == capture.Interest {
+		face, err := r.faceOf(sender{p.Flow.Transport, p.Flow.From})
+		if err != nil {
+			return err
+		}
+		input.Face = face
 	}
-	face, err := r.faceOf(sender{p.Flow.Transport, p.Flow.From})
-	if err != nil {
-		return err
-	}
-	outputs := r.forwarder.Receive(now, face, &packet)
-	r.countRequest(&p.Interest, len(outputs) > 0 && outputs[0].Wire[0] == ndn.TypeData)
+	r.enqueue(input, &p.Interest)
 	return r.names.add(p.Name)
 }
 
@@ -196,7 +197,7 @@ func (r *replay) faceOf(s sender) (fib.FaceID, error) {
 	return face, r.forwarder.AddFace(face, forwarder.Local)
 }
 
-func (r *replay) countRequest(interest *ndn.Interest, cacheHit bool) {
+func (r *replay) countRequest(interest *request, cacheHit bool) {
 	prefix, routed := r.prefixOf(interest)
 	r.prefixes.add(prefix, routed, cacheHit)
 	r.forwarding.Requests++
@@ -204,21 +205,21 @@ func (r *replay) countRequest(interest *ndn.Interest, cacheHit bool) {
 		r.forwarding.Matched++
 	}
 	if r.options.CompareTables && r.lookups.Len() < maxLookups {
-		r.lookups.Add(interest.Name, 0)
+		r.lookups.Add(interest.name, 0)
 	}
 }
 
 // prefixOf returns the route that an Interest matches, or else the start of its
 // name. That leaves out the last component, which is seldom the same twice.
-func (r *replay) prefixOf(interest *ndn.Interest) (prefix ndn.Name, routed bool) {
-	name := interest.Name
+func (r *replay) prefixOf(interest *request) (prefix ndn.Name, routed bool) {
+	name := interest.name
 	if r.options.Routes != nil {
-		for hint := range interest.ForwardingHint.Names() {
+		for hint := range interest.hint.Names() {
 			if hops, length := r.NextHops(hint); hops != nil {
 				return hint[:length], true
 			}
 		}
-		if hops, length := r.NextHops(name); hops != nil && len(interest.ForwardingHint) == 0 {
+		if hops, length := r.NextHops(name); hops != nil && len(interest.hint) == 0 {
 			return name[:length], true
 		}
 	}
