@@ -1,7 +1,6 @@
 package forwarder
 
 import (
-	"bytes"
 	"cmp"
 	"slices"
 	"time"
@@ -27,19 +26,15 @@ const (
 // the next hop with the least smoothed round-trip time, leaves one that Nacks
 // or falls silent, and every probeInterval races another against it.
 func NewAdaptive(probeInterval time.Duration) Strategy {
-	return &adaptive{probeInterval: probeInterval}
+	return &adaptive{probeInterval: probeInterval, routes: PrefixState[routeStats]{Limit: MaxAdaptivePrefixes}}
 }
 
 type adaptive struct {
 	probeInterval time.Duration
-	index         index[*routeStats]
-	routes        []*routeStats
-	oldest        int
+	routes        PrefixState[routeStats]
 }
 
 type routeStats struct {
-	prefix    ndn.Name
-	hash      uint64
 	lastProbe time.Duration
 	probes    int
 	hops      []hopStats
@@ -66,6 +61,7 @@ type hopStats struct {
 func (*adaptive) Name() string { return "adaptive" }
 
 func (a *adaptive) OnInterest(r *Request) {
+	r.Attend(a)
 	if r.Suppress() {
 		return
 	}
@@ -171,13 +167,9 @@ func (s *routeStats) hop(face fib.FaceID) *hopStats {
 
 // statsOf finds or starts the measurements of the request's route.
 func (a *adaptive) statsOf(r *Request) *routeStats {
-	prefix := r.Prefix()
-	hash := r.f.hash(prefix)
-	s := a.find(prefix, hash)
-	if s == nil {
-		s = a.vacate()
-		*s = routeStats{prefix: append(s.prefix[:0], prefix...), hash: hash, lastProbe: r.Now(), hops: s.hops[:0]}
-		a.index.insert(hash, s)
+	s, isNew := a.routes.claim(r.Prefix())
+	if isNew {
+		*s = routeStats{lastProbe: r.Now(), hops: s.hops[:0]}
 	}
 	if len(s.hops) > len(r.route) { // forget faces that have left the route
 		s.hops = slices.DeleteFunc(s.hops, func(h hopStats) bool {
@@ -185,28 +177,4 @@ func (a *adaptive) statsOf(r *Request) *routeStats {
 		})
 	}
 	return s
-}
-
-func (a *adaptive) find(prefix ndn.Name, hash uint64) *routeStats {
-	for s := range a.index.candidates(hash) {
-		if bytes.Equal(s.prefix, prefix) {
-			return s
-		}
-	}
-	return nil
-}
-
-// vacate returns a routeStats that is not in the index, and makes room there.
-func (a *adaptive) vacate() *routeStats {
-	if len(a.routes) == MaxAdaptivePrefixes {
-		s := a.routes[a.oldest]
-		a.oldest = (a.oldest + 1) % MaxAdaptivePrefixes
-		a.index.remove(s.hash, s)
-		return s
-	}
-	if a.index.full() {
-		a.index.grow(func(s *routeStats) uint64 { return s.hash })
-	}
-	a.routes = append(a.routes, new(routeStats))
-	return a.routes[len(a.routes)-1]
 }

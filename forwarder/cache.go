@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"crypto/sha256"
 	"math"
-	"reflect"
 	"time"
 
 	"github.com/namefold/namefold/ndn"
@@ -73,11 +72,13 @@ func (f *Forwarder) ConfigureCache(config CacheConfig) {
 		c.Eviction = &lru{}
 	case c.Eviction == nil:
 		c.Eviction = previous
-	case previous != nil && !samePolicy(previous, c.Eviction):
+	}
+	f.findListeners()
+	if previous != nil && !sameInstance(previous, c.Eviction) {
 		for slot := range c.entries {
 			if c.entries[slot].wire != nil {
 				previous.Remove(slot)
-				c.Eviction.Insert(slot)
+				f.insertInPolicy(uint32(slot))
 			}
 		}
 	}
@@ -85,15 +86,6 @@ func (f *Forwarder) ConfigureCache(config CacheConfig) {
 	if !c.SortOnDemand {
 		c.orderWaiting()
 	}
-}
-
-// samePolicy reports whether b needs no telling of the packets that a knows. Plain
-// == would panic on a policy that is, or holds, a map or a slice.
-func samePolicy(a, b Eviction) bool {
-	if reflect.ValueOf(a).Comparable() {
-		return a == b
-	}
-	return reflect.DeepEqual(a, b)
 }
 
 // EraseCache removes up to limit packets under prefix, in name order, and
@@ -191,7 +183,7 @@ func (f *Forwarder) store(d *data) bool {
 	e.nameStart, e.nameEnd = uint16(start), uint16(start+len(d.name))
 	c.bytes += len(wire)
 	c.index.insert(d.hash, slot)
-	c.Eviction.Insert(int(slot))
+	f.insertInPolicy(slot)
 	c.order(slot)
 	return true
 }

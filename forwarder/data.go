@@ -33,7 +33,7 @@ func (f *Forwarder) onIncomingData(from *face, p *Packet) {
 
 	// Satisfy each entry: tell its strategy, answer its downstreams, finalize it.
 	for _, e := range matches {
-		if f.strategies.hasListeners {
+		if f.listeners.data || e.attention != nil {
 			f.tellStrategyOfData(e, from)
 		}
 		f.answerDownstreams(e, &d, from, stored, len(matches) > 1)

@@ -6,7 +6,7 @@ import "time"
 // still reveal a loop.
 const DeadNonceLifetime = 6 * time.Second
 
-// deadNonces remembers 64-bit digests of name and nonce, oldest first.
+// deadNonces remembers 63-bit digests of name and nonce, oldest first.
 type deadNonces struct {
 	index index[uint64] // each value is its own hash
 	ring  []deadNonce   // a power of two, or none
@@ -18,7 +18,10 @@ type deadNonce struct {
 	expiry time.Duration
 }
 
-func nonceKey(nameHash uint64, nonce uint32) uint64 { return mix(nameHash ^ uint64(nonce)) }
+// quietNonce is the bit of a stored key that says that a loop gets no Nack. The index ignores it.
+const quietNonce = 1
+
+func nonceKey(nameHash uint64, nonce uint32) uint64 { return mix(nameHash^uint64(nonce)) &^ quietNonce }
 
 // mix spreads every input bit over the word. Multiplying by an odd number moves
 // bits up and each shift brings them down; both can be undone, so no two inputs collide.
@@ -31,13 +34,14 @@ func mix(x uint64) uint64 {
 
 func (d *deadNonces) len() int { return d.index.count }
 
-func (d *deadNonces) has(key uint64) bool {
+// find returns the key as it is stored.
+func (d *deadNonces) find(key uint64) (stored uint64, ok bool) {
 	for candidate := range d.index.candidates(key) {
-		if candidate == key {
-			return true
+		if candidate&^quietNonce == key {
+			return candidate, true
 		}
 	}
-	return false
+	return 0, false
 }
 
 func (d *deadNonces) add(key uint64, now time.Duration) {

@@ -28,15 +28,19 @@ func (f *Forwarder) insertDeadNonces(e *pitEntry) {
 	if e.selectors&byPrefix != 0 {
 		hash = f.hash(e.name)
 	}
+	var flag uint64
+	if e.quietOnLoops() {
+		flag = quietNonce
+	}
 	for i := range e.out {
 		key := nonceKey(hash, e.out[i].nonce)
-		if f.deadNonces.has(key) {
+		if _, known := f.deadNonces.find(key); known {
 			continue
 		}
 		if f.deadNonces.len() >= f.limits.DeadNonces {
 			f.deadNonces.removeOldest()
 			f.counters.NoncesForgotten++
 		}
-		f.deadNonces.add(key, f.now)
+		f.deadNonces.add(key|flag, f.now)
 	}
 }

@@ -46,6 +46,14 @@ type Config struct {
 	// has passed in. The tables then keep references in place of copies, and
 	// any number of forwarders can share one buffer.
 	Immutable bool
+
+	// Links tells strategies the queue and rate of a face. It may be nil.
+	Links func(fib.FaceID) LinkState
+	// Now is the time at which the forwarder is made, from which the first timers of a Starter run.
+	Now time.Duration
+	// SortOnDemand leaves all sorting of pending Interests to the next RoutesChanged, however
+	// long that then takes. It suits a simulator, where only the total time counts.
+	SortOnDemand bool
 }
 
 // Forwarder is one NDN router. It is not safe for concurrent use, and its
@@ -69,8 +77,17 @@ type Forwarder struct {
 	scratch    []byte // rewritten Interests, until the next call
 	regions    []ndn.Name
 	rng        *rand.Rand
-	burst      *burst     // nil until the first ReceiveBurst
-	ahead      *readAhead // of the packet being received, if it is in a burst
+
+	listeners     listeners
+	alarms        alarms
+	watched       watchedEntries
+	freeAttention *attention
+	started       started
+	links         func(fib.FaceID) LinkState
+	created       time.Duration
+
+	burst *burst     // nil until the first ReceiveBurst
+	ahead *readAhead // of the packet being received, if it is in a burst
 }
 
 // New returns a forwarder with no faces. Its tables start empty and grow on
@@ -86,11 +103,11 @@ func New(config Config) *Forwarder {
 		rng:      rand.New(rand.NewPCG(config.Seed, mix(^config.Seed))),
 	}
 	f.request.f = f
+	f.links, f.created, f.watched.lazy = config.Links, config.Now, config.SortOnDemand
 	f.strategies.root = config.Strategy
 	if config.Strategy == nil {
 		f.strategies.root = bestRoute{}
 	}
-	f.strategies.findListeners()
 	for _, region := range config.Regions {
 		f.regions = append(f.regions, append(ndn.Name(nil), region...))
 	}
@@ -128,7 +145,7 @@ func (f *Forwarder) Receive(now time.Duration, from fib.FaceID, p *Packet) []Out
 }
 
 // Deadline returns when the next pending Interest expires, if there is one.
-// Expiry sends nothing, so a late Advance only delays counters and events.
+// Expiry sends nothing, so a late Advance only delays counters, events and OnExpiry.
 func (f *Forwarder) Deadline() (time.Duration, bool) {
 	if e := f.pit.timers.first(); e != nil {
 		return e.expiry, true
@@ -153,6 +170,9 @@ func (f *Forwarder) Advance(now time.Duration) {
 			}
 		}
 		f.trace(Expired, e.in[0].face, e.name)
+		if f.listeners.expiry || e.attention != nil {
+			f.tellStrategyOfExpiry(e)
+		}
 		f.onInterestUnsatisfied(e)
 	}
 	f.now = now

@@ -34,16 +34,18 @@ func (f *Forwarder) onIncomingInterest(from *face, p *Packet) {
 	}
 
 	// Detect a loop with the dead nonce list.
-	if f.deadNonces.len() > 0 && f.deadNonces.has(nonceKey(in.hash, in.Nonce)) {
-		f.onInterestLoop(in, DropDeadNonce)
-		return
+	if f.deadNonces.len() > 0 {
+		if key, dead := f.deadNonces.find(nonceKey(in.hash, in.Nonce)); dead {
+			f.onInterestLoop(in, DropDeadNonce, key&quietNonce != 0)
+			return
+		}
 	}
 
 	// Detect a duplicate Nonce in the PIT entry.
 	hash := f.pitHash(in)
 	e := f.pit.find(in.Name, hash, in.selectors)
 	if e != nil && e.isLoop(in.Nonce, from) {
-		f.onInterestLoop(in, DropDuplicateNonce)
+		f.onInterestLoop(in, DropDuplicateNonce, e.quietOnLoops())
 		return
 	}
 
@@ -58,9 +60,10 @@ func (f *Forwarder) onIncomingInterest(from *face, p *Packet) {
 }
 
 // onInterestLoop is the Interest loop pipeline.
-func (f *Forwarder) onInterestLoop(in *interest, reason DropReason) {
+func (f *Forwarder) onInterestLoop(in *interest, reason DropReason, quiet bool) {
 	f.drop(reason, in.from.id, in.Name)
-	if policy, ok := f.strategies.find(in.Name).(LoopPolicy); !ok || policy.NacksLoops() {
+	nack := f.tellStrategyOfLoop(in, quiet)
+	if nack {
 		f.sendNack(in.from, in.Name, in.Wire, in.token, ndn.NackDuplicate)
 	}
 }
@@ -70,6 +73,7 @@ func (f *Forwarder) onContentStoreHit(in *interest, slot uint32) {
 	f.counters.CacheHits++
 	f.counters.Satisfied++
 	f.trace(CacheHit, in.from, in.Name)
+	f.tellPoliciesOfLookup(in.Name, true)
 	f.cache.Eviction.Use(int(slot))
 	e := &f.cache.entries[slot]
 	f.onOutgoingData(in.from, e.name(), e.wire, in.token).Trail = Trail{Hops: 1}
@@ -81,6 +85,8 @@ func (f *Forwarder) onContentStoreMiss(in *interest, e *pitEntry, hash uint64) {
 	record := -1
 	if e != nil {
 		record = e.findIn(in.from)
+	} else {
+		f.tellPoliciesOfLookup(in.Name, false)
 	}
 
 	// Refuse the Interest if the PIT has no room for it.
@@ -106,8 +112,12 @@ func (f *Forwarder) onContentStoreMiss(in *interest, e *pitEntry, hash uint64) {
 	// Dispatch to the strategy.
 	r := &f.request
 	r.begin(e)
-	f.strategies.find(in.Name).OnInterest(r)
-	if !r.forwarded {
+	strategy := f.strategies.find(in.Name)
+	if f.listeners.nextHops && is[NextHopListener](strategy) {
+		f.watched.add(f.attentionTo(e))
+	}
+	strategy.OnInterest(r)
+	if !r.forwarded && (!r.delayed || len(e.in) == 0) {
 		f.onInterestHeld(r, isNew, record >= 0)
 	}
 

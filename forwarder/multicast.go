@@ -11,7 +11,8 @@ type multicast struct{}
 
 func (multicast) Name() string { return "multicast" }
 
-func (multicast) OnInterest(r *Request) {
+func (m multicast) OnInterest(r *Request) {
+	r.Attend(m)
 	for _, hop := range r.NextHops() {
 		o := r.upstream(hop.Face)
 		suppressed := o != nil && o.suppression.suppress(r.Now()-o.sent)
@@ -22,6 +23,9 @@ func (multicast) OnInterest(r *Request) {
 }
 
 func (multicast) OnNack(*Request, fib.FaceID, ndn.NackReason) {}
+
+// OnNextHop lets a sync Interest reach a neighbour that has only now become a next hop.
+func (multicast) OnNextHop(r *Request, hop fib.NextHop) { r.Forward(hop.Face) }
 
 // NacksLoops is false because multicast makes duplicates on purpose, and a Nack
 // for each would double the traffic.

@@ -41,7 +41,7 @@ func (f *Forwarder) onIncomingNack(from *face, p *Packet) {
 	// Dispatch to the strategy, and finalize the entry if no upstream is pending.
 	r.resume(e)
 	f.strategies.find(e.name).OnNack(r, from.id, p.Reason)
-	if len(e.in) == 0 || !e.hasPendingOut(f.now) {
+	if len(e.in) == 0 || !e.hasPendingOut(f.now) && !e.hasTimer() {
 		f.onInterestUnsatisfied(e)
 	}
 }

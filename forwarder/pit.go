@@ -124,6 +124,9 @@ func (p *pit) countSelectors(s selectors, change int) {
 
 func (f *Forwarder) removeEntry(e *pitEntry) {
 	p := &f.pit
+	if e.attention != nil {
+		f.releaseAttention(e)
+	}
 	for i := range e.in {
 		f.releaseIn(e, i)
 	}

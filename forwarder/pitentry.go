@@ -18,6 +18,7 @@ type pitEntry struct {
 	suppression backoff
 	in          []inRecord
 	out         []outRecord
+	attention   *attention // usually nil
 
 	// Room for the usual one downstream and one upstream.
 	firstIn  [1]inRecord

@@ -22,7 +22,10 @@ type Request struct {
 	prefix   ndn.Name
 	lookedUp bool
 
+	downstreams, upstreams []fib.FaceID // what the methods of those names last returned
+
 	forwarded bool
+	delayed   bool       // its timer has just been set
 	closed    bool       // the Interest has been answered
 	obstacle  DropReason // the last thing that kept it from going out
 }
@@ -32,13 +35,16 @@ const noObstacle = NumDropReasons
 // begin points the request at e and at the Interest that has just been read.
 func (r *Request) begin(e *pitEntry) {
 	r.entry, r.lookedUp, r.forwarded, r.closed, r.obstacle = e, false, false, false, noObstacle
+	r.delayed = false
 }
 
 // resume points the request at e and at its newest downstream's Interest.
-func (r *Request) resume(e *pitEntry) {
-	last := &e.in[len(e.in)-1]
-	r.f.readInterest(&r.interest, last.face, &Packet{Wire: last.wire, Trail: last.trail})
-	r.interest.Nonce = last.nonce
+func (r *Request) resume(e *pitEntry) { r.resumeAt(e, len(e.in)-1) }
+
+func (r *Request) resumeAt(e *pitEntry, record int) {
+	in := &e.in[record]
+	r.f.readInterest(&r.interest, in.face, &Packet{Wire: in.wire, Trail: in.trail})
+	r.interest.Nonce = in.nonce
 	r.begin(e)
 }
 
@@ -48,8 +54,8 @@ func (r *Request) Now() time.Duration { return r.f.now }
 // Name returns the Interest's name.
 func (r *Request) Name() ndn.Name { return r.interest.Name }
 
-// Downstream returns the face that the Interest came from. In OnNack and
-// OnData that is the last of the waiting faces to have joined.
+// Downstream returns the face that the Interest came from. Outside
+// OnInterest that is the last of the waiting faces to have joined.
 func (r *Request) Downstream() fib.FaceID { return r.interest.from.id }
 
 // Rand returns the forwarder's seeded source of random numbers.

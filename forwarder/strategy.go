@@ -16,7 +16,7 @@ type Strategy interface {
 	// retransmitted and aggregated ones too.
 	OnInterest(r *Request)
 	// OnNack is called when an upstream returns the Interest. If no upstream
-	// is pending afterwards, the entry ends.
+	// is pending afterwards and no timer is set, the entry ends.
 	OnNack(r *Request, from fib.FaceID, reason ndn.NackReason)
 }
 

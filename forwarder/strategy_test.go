@@ -229,7 +229,7 @@ func TestAdaptiveForgetsHopsThatLeftTheRoute(t *testing.T) {
 		r.routes.add("/a", face)
 		r.interest(1, ask{name: fmt.Sprint("/a/", face)}, fmt.Sprint("I>", face))
 	}
-	if n := len(r.strategies.root.(*adaptive).routes[0].hops); n > 2 {
+	if n := len(r.strategies.root.(*adaptive).routes.ring[0].state.hops); n > 2 {
 		t.Errorf("it has measurements of %d faces for a route with one", n)
 	}
 }

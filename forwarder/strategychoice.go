@@ -19,9 +19,8 @@ type StrategyChoice struct {
 const MaxStrategyChoices = 256
 
 type strategyTable struct {
-	root         Strategy
-	choices      []StrategyChoice // in name order, so a prefix precedes its extensions
-	hasListeners bool
+	root    Strategy
+	choices []StrategyChoice // in name order, so a prefix precedes its extensions
 }
 
 func (t *strategyTable) find(name ndn.Name) Strategy {
@@ -37,15 +36,6 @@ func (t *strategyTable) search(prefix ndn.Name) (int, bool) {
 	return slices.BinarySearchFunc(t.choices, prefix, func(c StrategyChoice, prefix ndn.Name) int {
 		return bytes.Compare(c.Prefix, prefix)
 	})
-}
-
-func (t *strategyTable) findListeners() {
-	_, t.hasListeners = t.root.(DataListener)
-	for _, c := range t.choices {
-		if _, ok := c.Strategy.(DataListener); ok {
-			t.hasListeners = true
-		}
-	}
 }
 
 // SetStrategy chooses the strategy for the names under prefix. The longest
@@ -67,7 +57,7 @@ func (f *Forwarder) SetStrategy(prefix ndn.Name, s Strategy) error {
 	default:
 		t.choices = slices.Insert(t.choices, i, StrategyChoice{slices.Clone(prefix), s})
 	}
-	t.findListeners()
+	f.findListeners()
 	return nil
 }
 
@@ -78,7 +68,7 @@ func (f *Forwarder) UnsetStrategy(prefix ndn.Name) bool {
 	i, found := t.search(prefix)
 	if found {
 		t.choices = slices.Delete(t.choices, i, i+1)
-		t.findListeners()
+		f.findListeners()
 	}
 	return found
 }
@@ -90,14 +80,4 @@ func (f *Forwarder) Strategies() []StrategyChoice {
 		list = append(list, StrategyChoice{slices.Clone(c.Prefix), c.Strategy})
 	}
 	return list
-}
-
-func (f *Forwarder) tellStrategyOfData(e *pitEntry, from *face) {
-	listener, ok := f.strategies.find(e.name).(DataListener)
-	if o := e.findOut(from); ok && o != nil {
-		r := &f.request
-		r.resume(e)
-		r.closed = true
-		listener.OnData(r, from.id, f.now-o.sent)
-	}
 }
