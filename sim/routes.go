@@ -2,8 +2,10 @@ package sim
 
 import (
 	"cmp"
+	"time"
 
 	"github.com/namefold/namefold/fib"
+	"github.com/namefold/namefold/ndn"
 	"github.com/namefold/namefold/sim/internal/apps"
 	"github.com/namefold/namefold/sim/internal/routing"
 	"github.com/namefold/namefold/sim/scenario"
@@ -26,7 +28,11 @@ func (s *simulation) addRoutes() (err error) {
 		c := &s.net.Channels[i]
 		adjacencies[i] = routing.Adjacency{Link: c.Link, From: c.From.Index, To: c.To.Index, Face: c.FromFace}
 	}
-	return cmp.Or(s.routes.Start(adjacencies, listed), s.err)
+	hooks := routing.Hooks{
+		Fail: s.fail, Demand: s.demand,
+		After: func(delay time.Duration, f func()) { s.timers.set(s.Now()+delay, f) },
+	}
+	return cmp.Or(s.routes.Start(adjacencies, listed, hooks), s.err)
 }
 
 // readFiles reads what the scenario's producers serve.
@@ -50,4 +56,10 @@ func (s *simulation) readFiles() error {
 // servesTheSame is true of the producers that one entry of a scenario puts on many nodes.
 func servesTheSame(a, b *scenario.Producer) bool {
 	return a.Prefix.Equal(b.Prefix) && a.Content == b.Content && a.Files == b.Files && a.Pages == b.Pages
+}
+
+// demand describes the scenario's workload, also when a probe is sent into an idle network.
+func (s *simulation) demand(add func(name ndn.Name, requests float64)) {
+	consumers := s.scenario.Consumers
+	s.fail(s.shared.Demand(consumers, s.routes.Listed(), s.popularityOrder, add))
 }

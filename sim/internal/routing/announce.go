@@ -1,6 +1,7 @@
 package routing
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -87,18 +88,94 @@ func (r *Routes) Update(event *scenario.Event) error {
 	} else {
 		r.changePrefix(&changes, event)
 	}
+	return r.applyChosen(&changes, known)
+}
+
+// Announce has every router route a prefix to p as well as to those who serve it already. The producer's
+// Spec may be nil.
+func (r *Routes) Announce(prefix ndn.Name, p *Producer) error {
+	return r.serve(prefix, append(r.servingWithout(prefix, p), p))
+}
+
+// Withdraw undoes Announce.
+func (r *Routes) Withdraw(prefix ndn.Name, p *Producer) error {
+	r.incomplete = true
+	return r.serve(prefix, r.servingWithout(prefix, p))
+}
+
+func (r *Routes) servingWithout(prefix ndn.Name, p *Producer) destination {
+	value, routed := r.table.Get(prefix)
+	if !routed {
+		return nil
+	}
+	return r.destinations[value].without(func(other *Producer) bool { return other.Node == p.Node && other.Face == p.Face })
+}
+
+func (r *Routes) serve(prefix ndn.Name, serving destination) error {
+	var changes fib.Entries
+	known, value := len(r.destinations), uint32(withdrawn)
+	if len(serving) > 0 {
+		slices.SortFunc(serving, func(a, b *Producer) int { return cmp.Or(a.Node-b.Node, cmp.Compare(a.Face, b.Face)) })
+		value = r.number(serving)
+	}
+	changes.Add(prefix, value)
+	return r.applyChosen(&changes, known)
+}
+
+// applyChosen applies changes that do not come from churn, and that churn must not undo.
+func (r *Routes) applyChosen(changes *fib.Entries, known int) error {
+	if r.churn != nil {
+		r.churn.forget(changes)
+	}
+	return r.apply(changes, known)
+}
+
+// apply makes changes in every table. The destinations numbered known and up are new.
+func (r *Routes) apply(changes *fib.Entries, known int) error {
 	if err := r.route(known); err != nil {
 		return err
 	}
-	if err := applyChanges(r.table, &changes); err != nil {
-		return err
+	prefixes := make([]ndn.Name, changes.Len())
+	for i := range prefixes {
+		prefixes[i], _ = changes.At(i)
 	}
-	for _, limited := range r.limited {
-		if err := limited.update(&changes); err != nil {
+	r.recount(prefixes, -1)
+	for _, table := range r.tables {
+		if err := applyChanges(table, changes); err != nil {
 			return err
 		}
 	}
+	for prefix, value := range changes.All() {
+		r.note(prefix, value)
+	}
+	r.recount(prefixes, +1)
+	for _, limited := range r.limited {
+		if err := limited.update(changes); err != nil {
+			return err
+		}
+	}
+	for i := range r.routers {
+		if table := r.routers[i].table; table != nil {
+			if err := table.follow(prefixes...); err != nil {
+				return err
+			}
+		}
+	}
 	return nil
+}
+
+// recount takes what lies under a changed prefix out of the routers' counts, or puts it back. After many
+// changes it is quicker to count afresh.
+func (r *Routes) recount(changed []ndn.Name, sign int) {
+	for i := range r.routers {
+		switch n := &r.routers[i]; {
+		case n.count == unknownCount:
+		case len(changed) == 1 && n.table == nil:
+			n.count += sign * n.countUnder(changed[0])
+		default:
+			n.count = unknownCount
+		}
+	}
 }
 
 func applyChanges(table fib.Table, changes *fib.Entries) error {
@@ -126,7 +203,7 @@ func (r *Routes) changeShare(changes *fib.Entries, event *scenario.Event) {
 		r.sharesTaken = first
 	}
 	for _, i := range order[first : first+count] {
-		prefix, value := r.listed.At(int(i))
+		prefix, value := r.listedAt(int(i))
 		if event.Action == scenario.Withdraw {
 			value = withdrawn
 		}

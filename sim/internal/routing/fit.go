@@ -8,45 +8,51 @@ import (
 // fit returns a table of the first k offered routes, where k fit the budget and k+1 do not.
 // Every size is that of a table that was really built, dictionary and slack included.
 func (r *Routes) fit(offered *fib.Entries, budget int, kind fib.Kind) (fib.Table, error) {
+	table, _, err := r.fitFirst(offered, budget, kind)
+	return table, err
+}
+
+// fitFirst is fit, and returns k too. That is more than the table's length if a prefix is offered twice.
+func (r *Routes) fitFirst(offered *fib.Entries, budget int, kind fib.Kind) (fib.Table, int, error) {
 	const usualBytesPerRoute = 11
 	options := r.TableOptions(kind)
-	table, exact, err := r.search(offered, budget, options, budget/usualBytesPerRoute, budget/30)
+	table, count, exact, err := r.search(offered, budget, options, budget/usualBytesPerRoute, budget/30)
 	if exact || err != nil {
-		return table, err
+		return table, count, err
 	}
 	// Training is most of a build, so the last steps keep the dictionary of a table of nearly the right size.
 	options.Dictionary = DictionaryOf(table)
-	table, _, err = r.search(offered, budget, options, table.Len(), 0)
-	return table, err
+	table, count, _, err = r.search(offered, budget, options, count, 0)
+	return table, count, err
 }
 
 // search looks for the largest table that fits, starting with one of count routes. It settles for one that
 // has a dictionary and is less than tolerance from the budget, either way, and then reports it as not exact.
-func (r *Routes) search(offered *fib.Entries, budget int, options fib.Options, count, tolerance int) (best fib.Table, exact bool, err error) {
+func (r *Routes) search(offered *fib.Entries, budget int, options fib.Options, count, tolerance int) (best fib.Table, taken int, exact bool, err error) {
 	if best, err = fib.New(options); err != nil {
-		return nil, false, err
+		return nil, 0, false, err
 	}
 	report := r.config.Progress.Stage("fitting the " + string(options.Kind) + " table")
 	bounds := bracket{budget: budget, fitsSize: best.Footprint().Total(), over: offered.Len() + 1}
 	for step := 0; bounds.over-bounds.fits > 1; step, count = step+1, bounds.guess() {
 		if err := r.ctx.Err(); err != nil {
-			return nil, false, err
+			return nil, 0, false, err
 		}
 		report(step, 0)
 		count = min(max(count, bounds.fits+1), bounds.over-1)
 		table, err := fib.Build(firstEntries(offered, count), options)
 		if err != nil {
-			return nil, false, err
+			return nil, 0, false, err
 		}
 		size := table.Footprint().Total()
 		if DictionaryOf(table) != nil && max(size-budget, budget-size) < tolerance {
-			return table, false, nil
+			return table, count, false, nil
 		}
 		if bounds.narrow(count, size) {
 			best = table
 		}
 	}
-	return best, true, nil
+	return best, bounds.fits, true, nil
 }
 
 // bracket is a number of routes that fits and one that does not. Size is nearly linear in that number,

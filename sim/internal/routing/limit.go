@@ -1,15 +1,18 @@
 package routing
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/namefold/namefold/fib"
+	"github.com/namefold/namefold/sim/scenario"
 )
 
-// limitedTable is the table of the routers that have the same limit on FIB memory.
+// limitedTable is the table of the routers that keep random routes in the same memory and kind of table.
 type limitedTable struct {
 	routes *Routes
 	limit  int
+	kind   fib.Kind
 	nodes  []*Router
 	table  fib.Table
 	held   *fib.Entries   // in order of arrival, withdrawn ones too
@@ -20,21 +23,36 @@ type limitedTable struct {
 
 func (r *Routes) limitTables() error {
 	var offered *fib.Entries
-	for i, spec := range r.scenario.Nodes {
+	for i := range r.routers {
+		n, spec := &r.routers[i], r.routers[i].spec
+		if spec.FIBKeep != "" && spec.FIBKeep != scenario.KeepRandom && spec.FIBMemory == 0 {
+			r.warnOnce("fib_keep does nothing on a router without fib_memory, such as %q", spec.Name)
+		}
 		if spec.FIBMemory == 0 {
 			continue
 		}
-		j := slices.IndexFunc(r.limited, func(t *limitedTable) bool { return t.limit == spec.FIBMemory })
-		if j < 0 {
-			j, r.limited = len(r.limited), append(r.limited, &limitedTable{routes: r, limit: spec.FIBMemory})
+		r.arrivalOrder() // drawn now, as later tables may be built on several goroutines
+		if !n.canShareLimit() {
+			if err := n.buildTable(); err != nil {
+				return err
+			}
+			if n.table.bytes > spec.FIBMemory {
+				r.warnOnce("router %q needs more than its fib_memory for its next hops and the routes that it must keep", spec.Name)
+			}
+			continue
 		}
-		r.limited[j].nodes = append(r.limited[j].nodes, &r.routers[i])
+		j := slices.IndexFunc(r.limited, func(t *limitedTable) bool { return t.limit == spec.FIBMemory && t.kind == n.Kind() })
+		if j < 0 {
+			j, r.limited = len(r.limited), append(r.limited, &limitedTable{routes: r, limit: spec.FIBMemory, kind: n.Kind()})
+		}
+		r.limited[j].nodes = append(r.limited[j].nodes, n)
+		n.limited = r.limited[j]
 	}
 	for _, t := range r.limited {
 		if offered == nil {
 			offered = r.offered()
 		}
-		table, err := r.fit(offered, t.budget(), r.scenario.FIB)
+		table, err := r.fit(offered, t.budget(), t.kind)
 		if err != nil {
 			return err
 		}
@@ -42,6 +60,19 @@ func (r *Routes) limitTables() error {
 		t.firstBudget, t.fitted = t.budget(), t.table.Len()
 	}
 	return nil
+}
+
+// canShareLimit is false for a router whose table is unlike any other's, or changes too often to be kept exactly full.
+func (n *Router) canShareLimit() bool {
+	routes, keep := n.routes.scenario.Routes, n.spec.FIBKeep
+	return n.own == nil && !n.spec.Aggregate && (keep == "" || keep == scenario.KeepRandom) && (routes == nil || routes.Churn == 0)
+}
+
+func (r *Routes) warnOnce(format, node string) {
+	if !slices.Contains(r.warned, format) {
+		r.warned = append(r.warned, format)
+		r.config.Warn(fmt.Sprintf(format, node))
+	}
 }
 
 // offered returns the routes of time zero in the order that a router learns them: producers' first.
@@ -72,9 +103,6 @@ func (t *limitedTable) budget() int {
 // hold gives the routers a table of the first of the offered routes.
 func (t *limitedTable) hold(table fib.Table, offered *fib.Entries) {
 	t.table, t.held, t.latest = table, firstEntries(offered, table.Len()), map[string]int{}
-	for _, n := range t.nodes {
-		n.use(table)
-	}
 }
 
 // update changes the table in place. If it then exceeds the limit, it is packed afresh with the same
@@ -91,9 +119,9 @@ func (t *limitedTable) update(changes *fib.Entries) error {
 		return err
 	}
 	current := t.current()
-	options := t.routes.TableOptions(t.routes.scenario.FIB)
+	options := t.routes.TableOptions(t.kind)
 	options.Dictionary = DictionaryOf(t.table)
-	table, _, err := t.routes.search(current, t.budget(), options, before, 0)
+	table, _, _, err := t.routes.search(current, t.budget(), options, before, 0)
 	if err == nil {
 		t.hold(table, current)
 	}
@@ -124,12 +152,15 @@ type Limit struct {
 func (r *Routes) Limits(allKinds bool) ([]Limit, error) {
 	var limits []Limit
 	for _, t := range r.limited {
-		limit := Limit{Bytes: t.limit, Routes: map[fib.Kind]int{r.scenario.FIB: t.fitted}}
+		if len(t.nodes) == 0 {
+			continue
+		}
+		limit := Limit{Bytes: t.limit, Routes: map[fib.Kind]int{t.kind: t.fitted}}
 		for _, n := range t.nodes {
 			limit.Nodes = append(limit.Nodes, n.index)
 		}
 		for _, kind := range fib.Kinds() {
-			if !allKinds || kind == r.scenario.FIB {
+			if !allKinds || kind == t.kind {
 				continue
 			}
 			table, err := r.fit(r.offered(), t.firstBudget, kind)

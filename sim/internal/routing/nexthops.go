@@ -3,10 +3,7 @@ package routing
 import (
 	"fmt"
 	"math"
-	"runtime"
 	"slices"
-	"sync"
-	"sync/atomic"
 
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/sim/internal/paths"
@@ -44,18 +41,41 @@ func (r *Routes) Learn(index int) {
 func (r *Routes) Reroute() error {
 	edges := make([][]paths.Edge, len(r.routers))
 	for _, a := range r.adjacencies {
-		link := &r.scenario.Links[a.Link]
 		if r.linkNews[a.Link].failed || r.nodeNews[a.From].failed || r.nodeNews[a.To].failed {
 			continue
 		}
-		length := float64(link.Cost) * lengthsPerCost
-		if r.scenario.Routing.Metric == scenario.ByDelay {
-			length = float64(link.Delay)
-		}
-		edges[a.From] = append(edges[a.From], paths.Edge{To: a.To, Face: uint32(a.Face), Length: max(length, 1)})
+		edges[a.From] = append(edges[a.From], paths.Edge{To: a.To, Face: uint32(a.Face), Length: r.length(a.Link)})
 	}
 	r.graph = paths.NewGraph(edges)
-	return r.route(0)
+	if err := r.route(0); err != nil {
+		return err
+	}
+	for i := range r.routers {
+		n := &r.routers[i]
+		n.count = unknownCount
+		if n.table == nil {
+			continue
+		}
+		if err := n.table.followHops(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *Routes) length(link int) float64 {
+	spec := &r.scenario.Links[link]
+	if r.scenario.Routing.Metric == scenario.ByDelay {
+		return max(float64(spec.Delay), 1)
+	}
+	return max(float64(spec.Cost)*lengthsPerCost, 1)
+}
+
+// Cost returns what a link adds to the cost of a next hop, by the scenario's metric.
+func (r *Routes) Cost(link int) uint32 { return costOf(r.length(link)) }
+
+func costOf(length float64) uint32 {
+	return uint32(min(math.Ceil(length/lengthsPerCost), math.MaxUint32))
 }
 
 // route gives every router its next hops for the destinations numbered first and up.
@@ -70,21 +90,19 @@ func (r *Routes) route(first int) error {
 	for i := range r.routers {
 		r.routers[i].hops.Set(uint32(len(r.destinations)-1), nil)
 	}
-	groups := r.groupByNodes(first)
-	var next atomic.Int64
-	work := func(report func(done, total int)) {
-		for i := int(next.Add(1)) - 1; i < len(groups) && r.ctx.Err() == nil; i = int(next.Add(1)) - 1 {
-			r.routeGroup(groups[i])
-			report(i, len(groups))
+	if r.config.LearnedPaths {
+		for i := range r.routers {
+			for value := first; value < len(r.destinations); value++ {
+				r.routers[i].setLearned(uint32(value))
+			}
 		}
+		return nil
 	}
-	var workers sync.WaitGroup
-	for range min(runtime.GOMAXPROCS(0), len(groups)) - 1 {
-		workers.Go(func() { work(func(int, int) {}) })
-	}
-	work(r.config.Progress.Stage("routing"))
-	workers.Wait()
-	return r.ctx.Err()
+	groups := r.groupByNodes(first)
+	return r.inParallel("routing", len(groups), func(i int) error {
+		r.routeGroup(groups[i])
+		return nil
+	})
 }
 
 // group is the destinations that lie on the same nodes, and so share their paths.
@@ -130,8 +148,7 @@ func (r *Routes) routeGroup(g group) {
 	for i := range r.routers {
 		found, hops = find(found[:0], i), hops[:0]
 		for _, hop := range found {
-			cost := min(math.Ceil(hop.Length/lengthsPerCost), math.MaxUint32)
-			hops = append(hops, fib.NextHop{Face: fib.FaceID(hop.Face), Cost: uint32(cost)})
+			hops = append(hops, fib.NextHop{Face: fib.FaceID(hop.Face), Cost: costOf(hop.Length)})
 		}
 		for _, value := range g.values {
 			r.routers[i].hops.Set(value, hops)

@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"slices"
 	"sort"
+	"time"
 
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/internal/progress"
@@ -26,6 +27,22 @@ type Config struct {
 	Attach   func(*Producer) fib.FaceID
 	Warn     func(message string)
 	Progress progress.Func
+	// LearnedPaths leaves paths to a routing protocol, which calls Router.RouteTo.
+	LearnedPaths bool
+}
+
+// Hooks is what routing needs once it has started.
+type Hooks struct {
+	// After has f run once so much virtual time has passed.
+	After func(delay time.Duration, f func())
+	// Fail ends the run, unless the error is nil.
+	Fail func(error)
+	// Counts reports whether the lookup under way belongs in the statistics. If nil, all do.
+	Counts func() bool
+	// Demand calls add with the names that the workload asks for, and how often it is expected to.
+	Demand func(add func(name ndn.Name, requests float64))
+	// Traced has routers note each lookup for ExplainLast.
+	Traced bool
 }
 
 // Adjacency says that a face of one node reaches another over a link. All are indexes into the scenario.
@@ -49,13 +66,18 @@ type Producer struct {
 type Routes struct {
 	ctx         context.Context
 	config      Config
+	hooks       Hooks
 	scenario    *scenario.Scenario
 	routers     []Router
 	adjacencies []Adjacency
 
-	listed  *fib.Entries // the scenario's large table; value i is served by its origin i
-	initial *fib.Entries // what every FIB is offered at time zero: that and the producers
-	table   fib.Table
+	listed  *fib.Entries           // the scenario's large table; value i is served by its origin i
+	initial *fib.Entries           // what every FIB is offered at time zero: that and the producers
+	values  []uint32               // the present destinations of initial, once any has changed
+	extra   []ndn.Name             // see addExtra
+	table   fib.Table              // of the scenario's kind
+	tables  map[fib.Kind]fib.Table // that, and its equals of the other kinds in use
+	churn   *churn                 // nil without any
 	limited []*limitedTable
 
 	producers map[string][]*Producer // by prefix, hidden ones too
@@ -70,6 +92,9 @@ type Routes struct {
 
 	destinations []destination
 	numbers      map[string]uint32 // of destinations, by key
+	servedBy     map[int][]uint32  // by node: the destinations that it has a producer of
+
+	warned []string // formats
 
 	graph              *paths.Graph
 	linkNews, nodeNews map[int]news
@@ -89,9 +114,11 @@ func New(ctx context.Context, config Config) *Routes {
 		ctx: ctx, config: config, scenario: config.Scenario, routers: make([]Router, len(config.Scenario.Nodes)), numbers: map[string]uint32{},
 		producers: map[string][]*Producer{}, guests: map[placedPrefix]*Producer{}, origins: map[int]*Producer{},
 		announcers: map[placedPrefix]bool{}, linkNews: map[int]news{}, nodeNews: map[int]news{},
+		tables: map[fib.Kind]fib.Table{}, servedBy: map[int][]uint32{},
 	}
 	for i := range r.routers {
-		r.routers[i].routes, r.routers[i].index = r, i
+		n := &r.routers[i]
+		n.routes, n.index, n.spec, n.count = r, i, &r.scenario.Nodes[i], unknownCount
 	}
 	return r
 }
@@ -107,25 +134,17 @@ func (r *Routes) Initial() *fib.Entries { return r.initial }
 
 // Start attaches the producers and builds the tables of time zero. It takes over listed, the scenario's
 // large table, which is sorted and may be empty.
-func (r *Routes) Start(adjacencies []Adjacency, listed *fib.Entries) (err error) {
-	r.adjacencies, r.listed = adjacencies, listed
+func (r *Routes) Start(adjacencies []Adjacency, listed *fib.Entries, hooks Hooks) error {
+	r.adjacencies, r.listed, r.hooks = adjacencies, listed, hooks
 	r.addListed()
 	r.addProducers()
-	for _, step := range []func() error{r.prepareUpdates, r.Reroute} {
+	for _, step := range []func() error{r.prepareUpdates, r.addStaticRoutes, r.Reroute, r.addTables} {
 		if err := step(); err != nil {
 			return err
 		}
 	}
-	options := r.TableOptions(r.scenario.FIB)
-	options.Progress = r.config.Progress.Stage("building the table")
-	r.table, err = fib.Build(r.initial, options)
-	if err != nil {
-		return err
-	}
-	for i := range r.routers {
-		r.routers[i].use(r.table)
-	}
-	return r.limitTables()
+	r.startChurn()
+	return nil
 }
 
 // TableOptions fixes the hash seed, so that footprints, and with them memory limits, repeat exactly.
@@ -142,9 +161,29 @@ func (r *Routes) addListed() {
 		r.number(destination{r.origin(node)})
 	}
 	random := streams.Origins.Random(r.scenario.Seed, 0)
+	var site ndn.Name // the list is sorted, so a site's prefixes stand together
+	var origin uint32
 	for i := range r.listed.Len() {
-		r.listed.SetValue(i, uint32(random.IntN(len(spec.Origins))))
+		prefix, _ := r.listed.At(i)
+		if spec.OriginDepth > 0 {
+			prefix = prefix.Prefix(spec.OriginDepth)
+		}
+		if i == 0 || !prefix.Equal(site) {
+			site, origin = prefix, uint32(random.IntN(len(spec.Origins)))
+		}
+		r.listed.SetValue(i, origin)
 	}
+}
+
+// listedAt returns a listed prefix and its origin, which churn may have changed.
+func (r *Routes) listedAt(i int) (prefix ndn.Name, origin uint32) {
+	prefix, origin = r.listed.At(i)
+	if r.churn != nil {
+		if moved, ok := r.churn.moved[i]; ok {
+			origin = moved
+		}
+	}
+	return prefix, origin
 }
 
 // origin returns the producer that answers a node's share of the listed prefixes.
@@ -212,6 +251,9 @@ func (r *Routes) number(d destination) uint32 {
 	if !known {
 		value = uint32(len(r.destinations))
 		r.numbers[string(key)], r.destinations = value, append(r.destinations, d)
+		for _, p := range d {
+			r.servedBy[p.Node] = append(r.servedBy[p.Node], value)
+		}
 	}
 	return value
 }
@@ -225,7 +267,7 @@ func (r *Routes) Home(prefix ndn.Name) []*Producer {
 	if !found {
 		return nil
 	}
-	_, value := r.listed.At(i)
+	_, value := r.listedAt(i)
 	return r.destinations[value]
 }
 
@@ -242,7 +284,7 @@ func (r *Routes) Serving(name ndn.Name) []*Producer {
 // its prefix. An origin has only its own prefixes, though another's Interests come to it by a shorter one
 // when their route is withdrawn or does not fit a router.
 func (r *Routes) HasContent(p *Producer, name ndn.Name) bool {
-	if !r.incomplete && r.limited == nil || r.origins[p.Node] != p {
+	if !r.incomplete && r.routers[p.Node].spec.FIBMemory == 0 || r.origins[p.Node] != p {
 		return true
 	}
 	if !r.incomplete {
@@ -285,7 +327,7 @@ func (r *Routes) arrivalOrder() []int32 {
 func (r *Routes) withdrawalOrder() []int32 {
 	if r.leaving == nil {
 		use := streams.Withdrawals
-		if r.limited == nil {
+		if r.order == nil {
 			use = streams.TableOrder
 		}
 		r.leaving = r.Shuffled(use)

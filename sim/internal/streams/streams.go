@@ -25,6 +25,8 @@ const (
 	Pages
 	Withdrawals
 	Reboot
+	Churn
+	MeasuredRouters
 )
 
 // Seed returns the seed for one user, such as the consumer or link of that index.
