@@ -29,11 +29,15 @@ func addKindFlag(cmd *cobra.Command, kind *fib.Kind) {
 	if *kind == "" {
 		*kind = fib.Compressed
 	}
-	cmd.Flags().Var((*kindFlag)(kind), "fib", "kind of table: compressed, plain or hash")
+	addKindFlagAs(cmd, kind, "kind of table")
+}
+
+func addKindFlagAs(cmd *cobra.Command, kind *fib.Kind, usage string) {
 	var choices []string
-	for _, choice := range fib.Kinds() {
+	for _, choice := range fib.AllKinds() {
 		choices = append(choices, string(choice))
 	}
+	cmd.Flags().Var((*kindFlag)(kind), "fib", usage+": "+strings.Join(choices, ", "))
 	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("fib", cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)))
 }
 

@@ -21,7 +21,7 @@ func syntheticEntries(count int) *fib.Entries {
 
 func TestFootprintsAgreeWithTheHeapAndSurviveChurn(t *testing.T) {
 	entries, random := syntheticEntries(40000), rand.New(rand.NewPCG(1, 1))
-	for _, kind := range fib.Kinds() {
+	for _, kind := range fib.AllKinds() {
 		before := float64(heapsize.Live())
 		table := build(t, entries, fib.Options{Kind: kind})
 		check := func(when string) int {
@@ -35,7 +35,12 @@ func TestFootprintsAgreeWithTheHeapAndSurviveChurn(t *testing.T) {
 		for range 3 {
 			newChurn(entries, random).run(t, table, func() {})
 		}
-		if churned := check("churned"); kind != fib.Hash && churned > fresh*4/3 {
+		// A baseline's waste and its room for growth are each up to a quarter, and a Go map never shrinks.
+		limit := fresh * 5 / 3
+		if _, isTrie := table.(*fib.Trie); isTrie {
+			limit = fresh * 4 / 3
+		}
+		if churned := check("churned"); kind != fib.Hash && churned > limit {
 			t.Errorf("%s: %d bytes after churn, %d fresh", kind, churned, fresh)
 		}
 	}

@@ -1,5 +1,5 @@
 // Package fib holds tables from NDN names to values, with exact longest-prefix
-// matching: a trie of compressed components, and two uncompressed baselines
+// matching: a trie of compressed components, and uncompressed baselines
 // behind the same interface.
 //
 // A [Table] maps prefixes to small integers. A [FIB] joins a table with the
@@ -10,7 +10,6 @@ import (
 	"context"
 	"fmt"
 	"iter"
-	"slices"
 
 	"github.com/namefold/namefold/namecodec"
 	"github.com/namefold/namefold/ndn"
@@ -19,7 +18,7 @@ import (
 // Table maps name prefixes to values. Small values take the least room.
 //
 // Any number of goroutines may read a table at once. The [Compressed] and
-// [Plain] kinds may also be updated meanwhile; the [Hash] kind may not.
+// [Plain] kinds may also be updated meanwhile; the other kinds may not.
 type Table interface {
 	// Insert adds a prefix or changes its value. It keeps no reference to prefix.
 	Insert(prefix ndn.Name, value uint32) error
@@ -61,27 +60,6 @@ type Footprint struct {
 // Total returns the sum of the parts.
 func (f Footprint) Total() int {
 	return f.Labels + f.Structure + f.Dictionary + f.NextHops + f.Slack
-}
-
-// Kind names an implementation of [Table].
-type Kind string
-
-// The kinds of table.
-const (
-	Compressed Kind = "compressed" // a trie of compressed components; the default
-	Plain      Kind = "plain"      // the same trie with raw components
-	Hash       Kind = "hash"       // a Go map keyed by wire prefix, probed longest first
-)
-
-// Kinds returns every kind, the default first.
-func Kinds() []Kind { return []Kind{Compressed, Plain, Hash} }
-
-// ParseKind returns the kind that s names.
-func ParseKind(s string) (Kind, error) {
-	if !slices.Contains(Kinds(), Kind(s)) {
-		return "", fmt.Errorf("unknown table kind %q: use compressed, plain or hash", s)
-	}
-	return Kind(s), nil
 }
 
 // Matching is how a compressed table compares a component with a stored label.
@@ -151,8 +129,8 @@ func Build(entries *Entries, opts Options) (Table, error) {
 		}
 	}
 	entries.Compact()
-	if opts.Kind == Hash {
-		return buildHashTable(entries, opts), nil
+	if build := opts.Kind.builder(); build != nil {
+		return build(entries, opts)
 	}
 	s, err := buildStore(context.Background(), entries, opts, newHasher(opts.Seed))
 	if err != nil {
