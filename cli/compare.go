@@ -50,6 +50,7 @@ three components, and one in ten is altered so that it nearly always misses.`,
 	flags.Var((*kindFlag)(&f.Only), "fib", "measure only this kind of table: compressed, plain or hash")
 	flags.IntVar(&f.synthetic, "synthetic", 0, "compare on `N` synthetic names instead of a list")
 	flags.StringVar(&f.out, "out", "", "also chart size and rate against table size and anchors, into `DIR`")
+	flags.BoolVar(&f.Aggregate, "aggregate", false, "also show what aggregation saves, with the list's own next hops if it has any")
 	flags.IntVar(&f.Lookups, "lookups", compare.DefaultLookups, "look up `N` different names")
 	flags.IntVar(&f.Anchors, "anchors", 0, "give the dictionary at most `N` anchors (default: as many as pay)")
 	flags.DurationVar(&f.Budget, "time", compare.DefaultBudget, "time to spend on timing the lookups of all tables")
@@ -79,7 +80,7 @@ func (a *process) compare(ctx context.Context, path string, f compareFlags) (err
 		a.bar.Update("making names", 0, 0)
 		entries = synthetic.Names(f.synthetic, f.Seed)
 	} else {
-		entries, err = namelist.ReadNames(ctx, path, *f.list)
+		entries, err = f.readPrefixes(ctx, path)
 		if err != nil {
 			return err
 		}
@@ -106,6 +107,7 @@ func (a *process) compare(ctx context.Context, path string, f compareFlags) (err
 		return a.printJSON(report)
 	}
 	a.printCompareReport(report.Result, report.Synthetic)
+	a.printAggregation(report)
 	if store := report.DeltaStore; store != nil {
 		a.printf("\nThe delta store, an earlier approach with exact match only and no next hops:\n%s, %.2f bytes/prefix, built in %.2f s, %s exact lookups/s\n",
 			formatBytes(store.Bytes), store.BytesPerPrefix, store.BuildSeconds, millions(store.ExactLookupsPerSecond))

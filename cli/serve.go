@@ -34,7 +34,7 @@ type serveFlags struct {
 	kind                                                           fib.Kind
 	list                                                           *namelist.Options
 	check                                                          bool
-	compressNames, compact                                         bool
+	compressNames, compact, aggregate                              bool
 	dictionary                                                     string
 }
 
@@ -62,6 +62,7 @@ Flags override the config file, except that --route adds to its routes.`,
 	flags.StringArrayVar(&f.routes, "route", nil, "add the route `PREFIX=URI`; repeatable")
 	flags.StringVar(&f.routesFile, "routes", "", "read routes from a route list or snapshot `FILE`")
 	flags.StringVar(&f.via, "via", "", "the next hop, a `URI`, of listed routes that name none")
+	flags.BoolVar(&f.aggregate, "aggregate", false, "leave out each route whose next hops are those of the longest route above it")
 	flags.IntVar(&f.cache, "cache", defaults.Cache.Packets, "size of the content store in `PACKETS`; 0 for none")
 	flags.IntVar(&f.mtu, "mtu", defaults.Faces.MTU, "fragment UDP packets of more than `BYTES`")
 	flags.BoolVar(&f.compressNames, "compress-names", false, "code names on links to namefold peers that have the same dictionary")
@@ -93,6 +94,7 @@ func (f *serveFlags) config(ctx context.Context, a *process) (daemon.Config, err
 		"listen":         func() { config.Listen = f.listen },
 		"routes":         func() { config.RoutesFile = f.routesFile },
 		"via":            func() { config.Via = f.via },
+		"aggregate":      func() { config.Aggregate = f.aggregate },
 		"column":         func() { config.Column = f.list.Column },
 		"skip-invalid":   func() { config.SkipInvalid = f.list.SkipInvalid },
 		"fib":            func() { config.Kind = f.kind },

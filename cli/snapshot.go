@@ -9,6 +9,7 @@ import (
 
 func newSnapshotCommand(a *process) *cobra.Command {
 	var output string
+	var aggregate bool
 	cmd := &cobra.Command{
 		Use:   "snapshot ROUTES -o FILE",
 		Short: "Save a route list as a compressed table that opens quickly",
@@ -21,6 +22,7 @@ has nothing to parse or train.`,
 	}
 	list := a.addListFlags(cmd)
 	cmd.Flags().StringVarP(&output, "output", "o", "", "`FILE` to write; - is standard output")
+	cmd.Flags().BoolVar(&aggregate, "aggregate", false, "leave out each route whose next hops are those of the longest route above it")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		switch {
 		case output == "":
@@ -28,24 +30,41 @@ has nothing to parse or train.`,
 		case isSameFile(args[0], output):
 			return usageErrorf("-o %s would replace the routes; give another file", output)
 		}
-		routes, err := routefile.Open(cmd.Context(), args[0], *list, fib.Options{Progress: a.stage("building the table")})
+		table := fib.Options{Progress: a.stage("building the table")}
+		routes, err := routefile.Open(cmd.Context(), args[0], *list, routefile.BeforeAggregation(table, aggregate))
 		if err != nil {
 			return err
 		}
-		return a.saveSnapshot(routes, dashForStdout(output))
+		listed := 0
+		if aggregate {
+			listed = routes.FIB.Len()
+			routes.FIB, err = routes.FIB.Aggregated(table)
+			if err != nil {
+				return err
+			}
+		}
+		return a.saveSnapshot(routes, listed, dashForStdout(output))
 	}
 	return cmd
 }
 
-func (a *process) saveSnapshot(routes fib.Snapshot, path string) error {
+// saveSnapshot takes the number of prefixes before aggregation, or 0 if there was none.
+func (a *process) saveSnapshot(routes fib.Snapshot, listed int, path string) error {
 	size, err := a.writeOutput(path, routes.Write)
 	if err != nil || path == "-" {
 		return err
 	}
 	if a.json {
-		return a.printJSON(map[string]int{"prefixes": routes.FIB.Len(), "next_hops": len(routes.Faces), "bytes": int(size)})
+		figures := map[string]int{"prefixes": routes.FIB.Len(), "next_hops": len(routes.Faces), "bytes": int(size)}
+		if listed > 0 {
+			figures["prefixes_before_aggregation"] = listed
+		}
+		return a.printJSON(figures)
 	}
 	a.printf("Wrote %s (%s). Prefixes: %s. Next hops: %s.\n",
 		path, formatBytes(size), formatCount(routes.FIB.Len()), formatCount(len(routes.Faces)))
+	if listed > 0 {
+		a.printf("Aggregation left out %s of %s.\n", formatCount(listed-routes.FIB.Len()), formatCount(listed))
+	}
 	return nil
 }

@@ -44,6 +44,8 @@ type Routing struct {
 	Column      string   `key:"column"`
 	SkipInvalid bool     `key:"skip_invalid"`
 	Kind        fib.Kind `key:"fib" enum:"compressed|plain|hash"`
+	// Aggregate leaves out the routes that [fib.Aggregate] does.
+	Aggregate bool `key:"aggregate"`
 }
 
 // Route sends a prefix to a face URI.

@@ -31,7 +31,7 @@ func planRoutes(ctx context.Context, routing Routing, maxPeers int, logger *slog
 	plan := &routePlan{fib: emptyFIB(), index: map[face.URI]fib.FaceID{}}
 	if routing.RoutesFile != "" {
 		list := namelist.Options{Options: textOptions(logger), Column: routing.Column, SkipInvalid: routing.SkipInvalid}
-		snapshot, err := routefile.Open(ctx, routing.RoutesFile, list, fib.Options{Kind: routing.Kind})
+		snapshot, err := routefile.Open(ctx, routing.RoutesFile, list, routefile.BeforeAggregation(fib.Options{Kind: routing.Kind}, routing.Aggregate))
 		if err != nil {
 			return nil, err
 		}
@@ -42,6 +42,13 @@ func planRoutes(ctx context.Context, routing Routing, maxPeers int, logger *slog
 	for _, route := range routing.Routes {
 		if err := plan.add(ctx, route, routing.Via); err != nil {
 			return nil, fmt.Errorf("route %s: %w", route.Prefix, err)
+		}
+	}
+	if routing.Aggregate { // last, since via and the other routes decide what can go
+		var err error
+		plan.fib, err = plan.fib.Aggregated(fib.Options{Kind: routing.Kind})
+		if err != nil {
+			return nil, err
 		}
 	}
 	return plan, checkPeerCount(len(plan.peers), maxPeers)

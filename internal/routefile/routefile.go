@@ -46,6 +46,15 @@ func Open(ctx context.Context, path string, list namelist.Options, table fib.Opt
 	return fib.Snapshot{FIB: fib.NewFIB(built, routes.Sets), Faces: routes.Labels}, nil
 }
 
+// BeforeAggregation returns the options to open routes with. A table that is only
+// there to be aggregated into another is not worth training a dictionary for.
+func BeforeAggregation(table fib.Options, aggregate bool) fib.Options {
+	if aggregate {
+		table.Kind = fib.Plain
+	}
+	return table
+}
+
 const maxSnapshotBytes = 2 << 30
 
 func readSnapshot(raw *textfile.Raw, table fib.Options) (snapshot fib.Snapshot, err error) {

@@ -24,25 +24,38 @@ type Options struct {
 	Series    bool // also run the series
 	Synthetic bool // the names are made up
 	Progress  func(stage string, done, total int)
+
+	Aggregate bool         // also measure aggregated tables
+	NextHops  *fib.HopSets // that the entries' values index; nil draws them at random
 }
 
 // Report is all that was measured.
 type Report struct {
 	*compare.Result
-	DeltaStore *DeltaStore `json:"delta_store,omitempty"`
-	Synthetic  bool        `json:"synthetic"`
-	Series     *Series     `json:"-"`
+	DeltaStore  *DeltaStore  `json:"delta_store,omitempty"`
+	Aggregation *Aggregation `json:"aggregation,omitempty"`
+	Synthetic   bool         `json:"synthetic"`
+	Series      *Series      `json:"-"`
 }
 
 // Run gives the entries next hops, and measures. There must be at least one.
 func Run(ctx context.Context, entries *fib.Entries, opts Options) (report Report, err error) {
 	setup := compare.Options{Tables: opts.tables(), Seed: opts.Seed, Budget: opts.Budget, Progress: opts.Progress}
-	setup.NextHops = compare.AssignNextHops(entries, opts.Seed)
+	setup.NextHops = opts.NextHops
+	if setup.NextHops == nil {
+		setup.NextHops = compare.AssignNextHops(entries, opts.Seed)
+	}
 	setup.Lookups = compare.Lookups(entries, opts.Lookups, opts.Seed)
 	report.Synthetic = opts.Synthetic
 	report.Result, err = compare.Run(ctx, entries, setup)
 	if err != nil {
 		return Report{}, err
+	}
+	if opts.Aggregate {
+		report.Aggregation, err = measureAggregation(ctx, entries, setup.NextHops, report, opts)
+		if err != nil {
+			return Report{}, err
+		}
 	}
 	if opts.Series {
 		report.Series, err = runSeries(ctx, entries, report.Result, setup)
