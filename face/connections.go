@@ -87,6 +87,9 @@ func (t *Table) accept(kind kind, conn net.Conn) {
 	remote := descriptorURI(conn)
 	if kind == acceptedTCP {
 		remote = streamURI(conn.RemoteAddr())
+		if remote.OnHost() {
+			kind = acceptedLocalTCP
+		}
 	}
 	settings := t.Defaults(remote)
 	settings.Persistency = OnDemand

@@ -81,6 +81,9 @@ type Face struct {
 	lastIn, lastOut     time.Duration
 	inBytes, outBytes   uint64
 
+	vouched, sentPacket bool // see strangers.go
+	strangerIndex       int
+
 	attempted  chan struct{} // closed after the first attempt to connect; nil if none is needed
 	attemptErr error
 }
@@ -121,6 +124,7 @@ func (f *Face) Configure(settings Settings) error {
 	}
 	f.persistency, f.localFields = settings.Persistency, settings.LocalFields
 	f.link.Configure(settings.LinkOptions)
+	f.reclassify()
 	return nil
 }
 
@@ -134,7 +138,7 @@ func (f *Face) check(s Settings) error {
 		return fmt.Errorf("unknown persistency %d", s.Persistency)
 	case s.Persistency == OnDemand && f.kind == requested && !f.remote.IsUDP():
 		return errors.New("a connection that this host opens cannot be on-demand")
-	case s.Persistency == Permanent && (f.kind == acceptedTCP || f.kind == acceptedUnix):
+	case s.Persistency == Permanent && (f.kind == acceptedTCP || f.kind == acceptedLocalTCP || f.kind == acceptedUnix):
 		return errors.New("a connection that the peer opened cannot be permanent")
 	}
 	return nil
@@ -190,6 +194,7 @@ func (f *Face) receive(frame []byte) {
 		t.options.Tap(f, false, frame)
 	}
 	if f.link.Receive(t.now, frame, &t.packet) {
+		f.sentPacket = true
 		t.deliver(f, frame)
 	}
 }

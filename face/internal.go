@@ -17,7 +17,10 @@ func (t *Table) AddInternal(deliver func(packet *ndn.LpPacket) bool) (*Face, err
 	if id >= firstID {
 		return nil, fmt.Errorf("cannot add an internal face: %w", ErrFaceLimit)
 	}
-	uri := URI{Scheme: "internal"}
+	return t.addInternal(id, URI{Scheme: "internal"}, deliver), nil
+}
+
+func (t *Table) addInternal(id ID, uri URI, deliver func(packet *ndn.LpPacket) bool) *Face {
 	f := &Face{table: t, kind: internal, id: id, remote: uri, local: uri, persistency: Permanent, localFields: true, up: true}
 	f.transport = noTransport{}
 	f.link = NewLink(LinkOptions{}, t.reassembly, func(packet *ndn.LpPacket) {
@@ -27,7 +30,7 @@ func (t *Table) AddInternal(deliver func(packet *ndn.LpPacket) bool) (*Face, err
 		}
 	})
 	t.add(f)
-	return f, nil
+	return f
 }
 
 // Inject hands the handler a packet as if the face had received it. It may not

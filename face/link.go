@@ -46,6 +46,7 @@ type Link struct {
 
 	buffers  *ReassemblyBuffers
 	partials []*partial // oldest first
+	host     *host      // nil unless its face is a stranger
 
 	compressor *compressor // nil unless compress was called
 }

@@ -28,8 +28,8 @@ type Options struct {
 
 // Limits bounds what peers can make a table hold. Zero fields take their defaults.
 type Limits struct {
-	// Faces holds for each of four kinds, so that a flood of one leaves room for
-	// the others: UDP peers, TCP peers, Unix peers, and faces from Connect.
+	// Faces holds for each kind, so that a flood of one leaves room for the others:
+	// UDP peers, remote TCP peers, local TCP peers, Unix peers, and faces from Connect.
 	Faces int
 	// ReassemblyPackets is the size of the buffers that all faces share.
 	ReassemblyPackets int

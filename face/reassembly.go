@@ -18,10 +18,11 @@ const (
 // fragments together. When all of it is in use, a new packet displaces another.
 // The links that share it must not run at the same time.
 type ReassemblyBuffers struct {
-	limit     int
-	all, free []*partial
-	victim    int    // index in all of the next to be displaced
-	ordered   []byte // the latest packet whose fragments came out of order
+	limit       int
+	all, free   []*partial
+	victim      int    // index in all of the next to be displaced
+	ofStrangers int    // partial packets in use that have a host
+	ordered     []byte // the latest packet whose fragments came out of order
 }
 
 // NewReassemblyBuffers returns room for so many partial packets, allocated as needed.
@@ -32,6 +33,7 @@ func NewReassemblyBuffers(packets int) *ReassemblyBuffers {
 // partial is a packet of which some fragments have come.
 type partial struct {
 	owner                 *Link
+	host                  *host // that of its owner when it was taken
 	firstSequence         uint64
 	expiry                time.Duration
 	count, received, size int
@@ -53,6 +55,9 @@ func (l *Link) reassemble(now time.Duration, packet *ndn.LpPacket) bool {
 	l.Expire(now)
 	p := l.partialFor(packet.Sequence-packet.FragIndex, int(packet.FragCount))
 	switch {
+	case p == nil:
+		l.drops[DropReassemblyFull]++
+		return false
 	case p.count == int(packet.FragCount) && p.pieces[packet.FragIndex].end != 0:
 		return false // a duplicate
 	case p.count != int(packet.FragCount) || p.size+len(packet.Fragment) > len(p.payload):
@@ -83,7 +88,15 @@ func (l *Link) partialFor(firstSequence uint64, count int) *partial {
 	if len(l.partials) == maxPartialPackets {
 		l.partials[0].drop(DropReassemblyFull)
 	}
-	p := l.buffers.take()
+	p := l.buffers.take(l)
+	if p == nil {
+		return nil
+	}
+	p.host = l.host
+	if p.host != nil {
+		p.host.partials++
+		l.buffers.ofStrangers++
+	}
 	p.owner, p.firstSequence, p.count, p.received, p.size, p.inOrder = l, firstSequence, count, 0, 0, true
 	clear(p.pieces[:count])
 	l.partials = append(l.partials, p)
@@ -129,17 +142,25 @@ func (p *partial) release() {
 	i := slices.Index(l.partials, p)
 	l.partials = slices.Delete(l.partials, i, i+1)
 	l.buffers.free = append(l.buffers.free, p)
-	p.owner = nil
+	if p.host != nil {
+		p.host.partials--
+		l.buffers.ofStrangers--
+	}
+	p.owner, p.host = nil, nil
 }
 
-func (b *ReassemblyBuffers) take() *partial {
+// take returns a buffer for a link, or nil if it may displace none.
+func (b *ReassemblyBuffers) take(l *Link) *partial {
 	if len(b.free) == 0 {
 		if len(b.all) < b.limit {
 			b.all = append(b.all, new(partial))
 			return b.all[len(b.all)-1]
 		}
-		b.all[b.victim].drop(DropReassemblyFull)
-		b.victim = (b.victim + 1) % len(b.all)
+		victim := b.victimFor(l)
+		if victim == nil {
+			return nil
+		}
+		victim.drop(DropReassemblyFull)
 	}
 	p := b.free[len(b.free)-1]
 	b.free = b.free[:len(b.free)-1]

@@ -20,6 +20,7 @@ const (
 // holds memory only while it has a backlog.
 type chunk struct {
 	next  *chunk
+	host  *host // the stranger's that it counts against, or nil
 	bytes []byte
 }
 
@@ -58,12 +59,16 @@ func (s *stream) grow() bool {
 	t := s.face.table
 	limits := &t.options.Limits
 	// Whatever the limits, a face may hold two chunks: one being written and one filling.
-	if held := s.held.Load(); held >= 2*chunkBytes && (held >= int64(limits.QueueBytes) || t.backlog.Load() >= int64(limits.TotalQueueBytes)) {
+	if held := s.held.Load(); held >= 2*chunkBytes && (held >= int64(limits.QueueBytes) || s.face.queueRoom() <= 0) {
 		return false
 	}
 	s.held.Add(chunkBytes)
 	t.backlog.Add(chunkBytes)
 	c := chunks.Get().(*chunk)
+	c.host = s.face.link.host
+	if c.host != nil {
+		c.host.backlog.Add(chunkBytes)
+	}
 	if s.tail == nil {
 		s.head = c
 	} else {
@@ -86,7 +91,10 @@ func (s *stream) release(c *chunk) (next *chunk) {
 	s.bytes.Add(-int64(len(c.bytes)))
 	s.held.Add(-chunkBytes)
 	s.face.table.backlog.Add(-chunkBytes)
-	next, c.next, c.bytes = c.next, nil, c.bytes[:0]
+	if c.host != nil {
+		c.host.backlog.Add(-chunkBytes)
+	}
+	next, c.next, c.host, c.bytes = c.next, nil, nil, c.bytes[:0]
 	chunks.Put(c)
 	return next
 }

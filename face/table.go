@@ -56,6 +56,7 @@ const (
 	requested kind = iota
 	acceptedUDP
 	acceptedTCP
+	acceptedLocalTCP
 	acceptedUnix
 	internal
 	numKinds
@@ -79,6 +80,7 @@ type Table struct {
 	now        time.Duration
 	faces      map[ID]*Face
 	counts     [numKinds]int
+	strangers  strangers
 	lastID     ID
 	listeners  []URI
 	sockets    []io.Closer
@@ -106,6 +108,7 @@ func NewTable(handler Handler, options Options) *Table {
 		handler: handler, options: options, epoch: time.Now(), faces: map[ID]*Face{}, lastID: firstID - 1,
 		reassembly: NewReassemblyBuffers(cmp.Or(limits.ReassemblyPackets, DefaultReassemblyPackets)),
 	}
+	t.strangers.hosts = map[URI]*host{}
 	t.bursts, _ = handler.(BurstHandler)
 	t.ctx, t.cancel = context.WithCancel(context.Background())
 	t.workers.Go(t.upkeepUntilClosed)
@@ -220,7 +223,7 @@ func (t *Table) newFace(kind kind, remote URI, settings Settings) (*Face, error)
 	if t.ctx.Err() != nil {
 		return nil, ErrClosed
 	}
-	if t.isFull(kind) {
+	if !t.makeRoom(kind, remote) {
 		t.drops[DropFaceLimit]++
 		return nil, ErrFaceLimit
 	}
@@ -242,12 +245,14 @@ func (t *Table) add(f *Face) {
 	}
 	t.faces[f.id] = f
 	t.counts[f.kind]++
+	f.classify()
 	t.handler.FaceChanged(f, Created)
 }
 
 func (t *Table) remove(f *Face) {
 	delete(t.faces, f.id)
 	t.counts[f.kind]--
+	f.classify()
 	t.drops.add(&f.link.drops)
 	t.compressed.Add(linkcompress.Counters(f.link.compression().CompressionCounters))
 }

@@ -196,9 +196,6 @@ func (e *udpEndpoint) peerFor(path udpPath, frame []byte) *udpPeer {
 	case !deservesFace(frame, &t.packet) && !t.isCompressed(frame) || path.remote.Port() == 0:
 		t.drops[DropBadFrame]++
 		return nil
-	case t.isFull(acceptedUDP):
-		t.drops[DropFaceLimit]++
-		return nil
 	}
 	f, err := t.newFace(acceptedUDP, ipURI("udp", path.remote), Settings{Persistency: OnDemand, LinkOptions: t.options.Link})
 	if err != nil {
