@@ -6,10 +6,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
+	"slices"
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/namefold/namefold/extend"
+	"github.com/namefold/namefold/fib"
 )
 
 const (
@@ -22,12 +27,22 @@ const (
 type Options struct {
 	// Version is what --version prints. By default it is the main module's version.
 	Version string
+	// Extensions are the program's own strategies, policies, apps and so on, which every command then knows.
+	Extensions extend.Set
+	// Tables are its own kinds of table, which Main passes to fib.Register.
+	Tables map[fib.Kind]fib.Builder
 }
 
 // Main carries out the process's command line, and exits.
 func Main(options Options) {
 	a := newProcess(os.Stdin, os.Stdout, os.Stderr)
 	a.options = options
+	for _, kind := range slices.Sorted(maps.Keys(options.Tables)) {
+		if err := fib.Register(kind, options.Tables[kind]); err != nil {
+			fmt.Fprintf(a.stderr, "namefold: %v\n", err)
+			os.Exit(exitFailed)
+		}
+	}
 	os.Exit(a.run(a.cancelOnSignal(), os.Args[1:]))
 }
 

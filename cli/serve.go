@@ -80,12 +80,13 @@ Flags override the config file, except that --route adds to its routes.`,
 // config reads the config file, if there is one, and lays the flags over it.
 func (f *serveFlags) config(ctx context.Context, a *process) (daemon.Config, error) {
 	config := daemon.DefaultConfig()
+	config.Extensions = a.options.Extensions
 	if f.configFile == "-" {
 		return config, usageErrorf("--config needs a file, which SIGHUP can read again")
 	}
 	if f.configFile != "" {
 		var err error
-		config, err = daemon.LoadConfig(ctx, f.configFile, config.Log.NewLogger(a.stderr))
+		config, err = daemon.LoadConfigWith(ctx, f.configFile, config.Log.NewLogger(a.stderr), config.Extensions)
 		if err != nil {
 			return config, err
 		}

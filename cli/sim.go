@@ -111,7 +111,7 @@ func (a *process) sim(cmd *cobra.Command, path string, f simFlags) error {
 	}
 	opts := sim.Options{
 		CompareTables: !f.noCompare, Column: f.list.Column, SkipInvalid: f.list.SkipInvalid,
-		Stdin: a.stdin, Warn: a.warn, Progress: a.bar.Update,
+		Stdin: a.stdin, Warn: a.warn, Progress: a.bar.Update, Extensions: a.options.Extensions,
 	}
 	if probe != nil {
 		return a.explain(cmd.Context(), sc, *probe, opts)

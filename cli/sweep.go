@@ -107,7 +107,7 @@ func (a *process) sweep(ctx context.Context, path string, f sweepFlags) error {
 	f.queue.Log = a.note
 	opts := f.options()
 	opts.Program = a.thisProgram()
-	opts.Sim = sim.Options{Column: f.list.Column, SkipInvalid: f.list.SkipInvalid, Warn: a.warn, Progress: a.bar.Update}
+	opts.Sim = sim.Options{Column: f.list.Column, SkipInvalid: f.list.SkipInvalid, Warn: a.warn, Progress: a.bar.Update, Extensions: a.options.Extensions}
 	for _, text := range f.set {
 		key, value, ok := strings.Cut(text, "=")
 		if !ok {

@@ -36,7 +36,9 @@ versions of namefold. Ctrl-C hands its runs back to the queue.`,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if child {
 				signal.Ignore(os.Interrupt, syscall.SIGTERM, syscall.SIGHUP) // the parent gets them too, and decides
-				return dispatch.ServeRuns(a.stdin, os.Stdout, sim.Options{})
+				records := os.Stdout
+				os.Stdout = os.Stderr // or what a program's own code prints would be read as a record
+				return dispatch.ServeRuns(a.stdin, records, sim.Options{Extensions: a.options.Extensions})
 			}
 			readAccessEnvironment(cmd)
 			access.URL = cmp.Or(access.URL, os.Getenv("NATS_URL"))

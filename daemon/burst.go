@@ -33,6 +33,7 @@ func (d handler) forwardInputs() {
 		}
 	})
 	d.inputs = d.inputs[:0]
+	d.armTimers()
 }
 
 // batchRoom is what NextHopsBatch needs for each name, beside what it is given.

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/namefold/namefold/extend"
 	"github.com/namefold/namefold/face"
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/forwarder"
@@ -32,6 +33,9 @@ type Config struct {
 	Pprof      string           `key:"pprof"`   // HOST:PORT for Go's profiler; empty for none
 	Capture    string           `key:"capture"` // a pcap file to write every frame to; empty for none
 	Log        LogConfig        `key:"log"`
+
+	// Extensions adds to the strategies and eviction policies that the names above can choose.
+	Extensions extend.Set
 }
 
 // Routing is the part of a Config that [Daemon.Reload] puts into force.
@@ -43,7 +47,7 @@ type Routing struct {
 	Via         string   `key:"via"`
 	Column      string   `key:"column"`
 	SkipInvalid bool     `key:"skip_invalid"`
-	Kind        fib.Kind `key:"fib" enum:"compressed|plain|hash"`
+	Kind        fib.Kind `key:"fib"`
 	// Aggregate leaves out the routes that [fib.Aggregate] does.
 	Aggregate bool `key:"aggregate"`
 }
@@ -57,8 +61,9 @@ type Route struct {
 
 // StrategyChoice names the strategy of a prefix; see [forwarder.StrategyNames].
 type StrategyChoice struct {
-	Prefix   string `key:"prefix,required"`
-	Strategy string `key:"strategy,required"`
+	Prefix   string        `key:"prefix,required"`
+	Strategy string        `key:"strategy,required"`
+	Params   extend.Params // nil for none
 }
 
 // CacheConfig sets up the content store. With no Packets there is none.
@@ -66,6 +71,8 @@ type CacheConfig struct {
 	Packets  int    `key:"packets,short" max:"1000000000"`
 	Bytes    int    `key:"bytes" unit:"bytes" min:"1"`
 	Eviction string `key:"eviction"`
+
+	EvictionParams extend.Params // nil for none
 }
 
 // FaceConfig is what faces start with; see [face.Options].
@@ -118,9 +125,8 @@ func DefaultConfig() Config {
 	}
 }
 
-// LoadConfig reads a YAML file over the defaults and checks it. A relative
-// routes_file, capture or dictionary is taken from the file's folder.
-func LoadConfig(ctx context.Context, path string, logger *slog.Logger) (Config, error) {
+// LoadConfigWith is [LoadConfig] for a program that has strategies or policies of its own.
+func LoadConfigWith(ctx context.Context, path string, logger *slog.Logger, extensions extend.Set) (Config, error) {
 	text, err := textfile.ReadAll(path, yamldoc.MaxBytes, textOptions(logger))
 	if err != nil {
 		return Config{}, err
@@ -133,7 +139,8 @@ func LoadConfig(ctx context.Context, path string, logger *slog.Logger) (Config, 
 		return Config{}, err
 	}
 	config := DefaultConfig()
-	if err := yamldoc.Decode(document, &config); err != nil {
+	config.Extensions = extensions
+	if err := decodeConfig(document, &config); err != nil {
 		return Config{}, err
 	}
 	for _, file := range []*string{&config.RoutesFile, &config.Capture, &config.Faces.Dictionary} {
@@ -152,10 +159,10 @@ func textOptions(logger *slog.Logger) textfile.Options {
 }
 
 // newForwarder applies a Config that has been checked.
-func (c *Config) newForwarder(routes forwarder.Routes, seed uint64) (*forwarder.Forwarder, error) {
+func (c *Config) newForwarder(routes forwarder.Routes, links func(fib.FaceID) forwarder.LinkState, seed uint64) (*forwarder.Forwarder, error) {
 	entries, bytes := cmp.Or(c.Limits.PITEntries, forwarder.DefaultPITEntries), cmp.Or(c.Limits.PITBytes, forwarder.DefaultPITBytes)
 	config := forwarder.Config{
-		Routes: routes, Seed: seed,
+		Routes: routes, Links: links, Seed: seed,
 		Cache: forwarder.CacheConfig{Packets: c.Cache.Packets, Bytes: c.Cache.Bytes},
 		Limits: forwarder.Limits{
 			PITEntries: entries, PITEntriesPerFace: cmp.Or(c.Limits.PITEntriesPerFace, max(entries/4, 1)),
@@ -163,14 +170,21 @@ func (c *Config) newForwarder(routes forwarder.Routes, seed uint64) (*forwarder.
 			Fair: true,
 		},
 	}
-	config.Cache.Eviction, _ = forwarder.NewEviction(cmp.Or(c.Cache.Eviction, "lru"))
+	var err error
+	config.Cache.Eviction, err = c.newEviction()
+	if err != nil {
+		return nil, fmt.Errorf("cache: %w", err)
+	}
 	for _, region := range c.Regions {
 		config.Regions = append(config.Regions, ndn.MustParseURI(region))
 	}
 	f := forwarder.New(config)
 	for _, choice := range c.Strategies {
-		strategy, _ := forwarder.NewStrategy(choice.Strategy)
-		if err := f.SetStrategy(ndn.MustParseURI(choice.Prefix), strategy); err != nil {
+		strategy, err := c.newStrategy(choice)
+		if err == nil {
+			err = f.SetStrategy(ndn.MustParseURI(choice.Prefix), strategy)
+		}
+		if err != nil {
 			return nil, fmt.Errorf("strategies: %w", err)
 		}
 	}

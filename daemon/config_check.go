@@ -11,7 +11,6 @@ import (
 	"strings"
 
 	"github.com/namefold/namefold/face"
-	"github.com/namefold/namefold/forwarder"
 	"github.com/namefold/namefold/internal/yamldoc"
 	"github.com/namefold/namefold/ndn"
 )
@@ -51,7 +50,7 @@ func (c *Config) findFault(ctx context.Context) *fault {
 	listener := func(text string) error { return checkListener(ctx, text) }
 	nextHop := func(text string) error { _, err := resolveNextHop(ctx, text); return err }
 	name := func(text string) error { _, err := ndn.ParseURI(text); return err }
-	eviction := func(text string) error { _, err := forwarder.NewEviction(text); return err }
+	eviction := func(string) error { _, err := c.newEviction(); return err }
 	return cmp.Or(
 		checkEach("listen", c.Listen, listener),
 		checkIfSet("via", c.Via, nextHop),
@@ -61,7 +60,7 @@ func (c *Config) findFault(ctx context.Context) *fault {
 			}
 			return cmp.Or(name(r.Prefix), nextHop(r.Via))
 		}),
-		checkStrategies(c.Strategies),
+		c.checkStrategies(),
 		checkEach("regions", c.Regions, name),
 		checkIfSet("cache", c.Cache.Eviction, eviction),
 		checkThat("cache", c.Cache.Packets >= 0 && c.Cache.Packets <= maxCachePackets, fmt.Sprintf("it may hold from 0 to %d packets", maxCachePackets)),
@@ -102,9 +101,9 @@ func (l *Limits) least() int64 {
 		l.Faces, l.ReassemblyPackets, l.QueueBytes, l.TotalQueueBytes, l.CompactingFaces)))
 }
 
-func checkStrategies(choices []StrategyChoice) *fault {
+func (c *Config) checkStrategies() *fault {
 	chosen := map[string]bool{}
-	return checkEach("strategies", choices, func(choice StrategyChoice) error {
+	return checkEach("strategies", c.Strategies, func(choice StrategyChoice) error {
 		prefix, err := ndn.ParseURI(choice.Prefix)
 		if err != nil {
 			return err
@@ -113,7 +112,7 @@ func checkStrategies(choices []StrategyChoice) *fault {
 			return fmt.Errorf("%s has a strategy already", prefix)
 		}
 		chosen[string(prefix)] = true
-		_, err = forwarder.NewStrategy(choice.Strategy)
+		_, err = c.newStrategy(choice)
 		return err
 	})
 }

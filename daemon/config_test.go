@@ -27,7 +27,7 @@ log: debug
 	want.Listen = []string{"udp://127.0.0.1:7000"}
 	want.Routes = []Route{{"/a", "tcp://127.0.0.1", 10}, {Prefix: "/b"}}
 	want.RoutesFile = filepath.Join(filepath.Dir(path), "lists", "routes.txt")
-	want.Strategies = []StrategyChoice{{"/sync", "multicast"}}
+	want.Strategies = []StrategyChoice{{Prefix: "/sync", Strategy: "multicast"}}
 	want.Cache.Packets, want.Cache.Bytes = 100_000, 64<<20
 	want.Faces.MTU, want.Faces.IdleTimeout, want.Faces.CongestionMarks = 1400, 2*time.Minute, false
 	want.Limits.PITEntries, want.Limits.QueueBytes, want.Log.Level = 10_000, 1_000_000, "debug"

@@ -57,6 +57,7 @@ type Daemon struct {
 	routeFaces map[face.ID]bool // opened for static routes
 	recorder   *recorder        // nil without a capture
 	watchers   []func(*State, *face.Face, face.Event)
+	wakeup     wakeup
 	now        time.Duration
 	incoming   face.ID // the face of the packet being handled
 	inputs     []forwarder.Input
@@ -77,11 +78,11 @@ func New(ctx context.Context, config Config, options Options) (*Daemon, error) {
 		return nil, err
 	}
 	d := &Daemon{
-		config: config, log: cmp.Or(options.Logger, slog.Default()), routeFaces: map[face.ID]bool{},
+		config: config, log: cmp.Or(options.Logger, slog.Default()), routeFaces: map[face.ID]bool{}, wakeup: newWakeup(),
 		routes: Routes{Static: emptyFIB(), Dynamic: emptyFIB()},
 	}
 	var err error
-	d.forwarder, err = config.newForwarder(&d.routes, rand.Uint64())
+	d.forwarder, err = config.newForwarder(&d.routes, d.linkState, rand.Uint64())
 	if err != nil {
 		return nil, err
 	}
@@ -134,6 +135,7 @@ func (d *Daemon) Start() error {
 	if err != nil {
 		return err
 	}
+	d.Go(d.runTimers)
 	d.every(expiryPeriod, func(context.Context) { d.Do(func(*State) {}) })
 	d.every(driftPeriod, d.rebuildIfDrifted)
 	d.every(reportPeriod, new(shedReport{daemon: d}).logIncrease)
@@ -159,6 +161,7 @@ func (d *Daemon) Do(work func(*State)) {
 		d.now = now
 		d.forwarder.Advance(now)
 		work(d.state())
+		d.armTimers()
 	})
 }
 
@@ -210,6 +213,7 @@ func (d handler) Receive(now time.Duration, from *face.Face, frame *ndn.LpPacket
 	for i := range outputs {
 		d.send(&outputs[i])
 	}
+	d.armTimers()
 }
 
 func packetOf(frame *ndn.LpPacket) forwarder.Packet {

@@ -1,6 +1,7 @@
 package extend
 
 import (
+	"maps"
 	"slices"
 	"time"
 
@@ -24,4 +25,15 @@ func newAdaptive(_ Node, params Params) (forwarder.Strategy, error) {
 	}{forwarder.DefaultProbeInterval}
 	err := params.Decode(&keys)
 	return forwarder.NewAdaptive(keys.ProbeInterval), err
+}
+
+// StrategyNames lists the built-in strategies, and then the set's own.
+func (s Set) StrategyNames() []string {
+	names := forwarder.StrategyNames()
+	for _, name := range slices.Sorted(maps.Keys(s.Strategies)) {
+		if !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	return names
 }

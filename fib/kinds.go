@@ -62,14 +62,19 @@ func RegisteredKinds() []Kind {
 // AllKinds returns every kind: those of [Kinds], the further baselines, and the registered ones.
 func AllKinds() []Kind { return append(builtInKinds(), RegisteredKinds()...) }
 
+// Choices returns the names of [AllKinds], for the readers of settings and their schemas.
+func (Kind) Choices() (names []string) {
+	for _, kind := range AllKinds() {
+		names = append(names, string(kind))
+	}
+	return names
+}
+
 // ParseKind returns the kind that s names.
 func ParseKind(s string) (Kind, error) {
-	var names []string
-	for _, kind := range AllKinds() {
-		if string(kind) == s {
-			return kind, nil
-		}
-		names = append(names, string(kind))
+	names := Kind(s).Choices()
+	if slices.Contains(names, s) {
+		return Kind(s), nil
 	}
 	last := len(names) - 1
 	return "", fmt.Errorf("unknown table kind %q: use %s or %s", s, strings.Join(names[:last], ", "), names[last])

@@ -28,13 +28,13 @@ func encodeChoice(prefix ndn.Name, strategy forwarder.Strategy) protocol.Record 
 }
 
 // findStrategy takes, as NFD does, a name with no version or with one up to the strategy's own.
-func findStrategy(name ndn.Name) (forwarder.Strategy, protocol.Response) {
-	unknown := failure(codeNotFound, "no such strategy; under %s are %s", strategyPrefix, strings.Join(forwarder.StrategyNames(), ", "))
+func (m *manager) findStrategy(name ndn.Name) (forwarder.Strategy, protocol.Response) {
+	unknown := failure(codeNotFound, "no such strategy; under %s are %s", strategyPrefix, strings.Join(m.daemon.StrategyNames(), ", "))
 	if !name.HasPrefix(strategyPrefix) {
 		return nil, unknown
 	}
 	kind, rest := name[len(strategyPrefix):].Cut()
-	strategy, err := forwarder.NewStrategy(kind.String())
+	strategy, err := m.daemon.NewStrategy(kind.String())
 	if err != nil {
 		return nil, unknown
 	}
@@ -50,11 +50,11 @@ func findStrategy(name ndn.Name) (forwarder.Strategy, protocol.Response) {
 	return strategy, success(nil)
 }
 
-func (*manager) setStrategy(s *daemon.State, c call) protocol.Response {
+func (m *manager) setStrategy(s *daemon.State, c call) protocol.Response {
 	if c.Name().Count() > maxComponents {
 		return failure(codeTooLong, "a prefix may have at most %d components", maxComponents)
 	}
-	strategy, response := findStrategy(c.Strategy())
+	strategy, response := m.findStrategy(c.Strategy())
 	if response.Code != codeOK {
 		return response
 	}

@@ -24,7 +24,7 @@ import (
 //	key:",rest"         on a Rest, which takes the keys that no field has
 //	doc:"text"          the description in the schema
 //	unit:"bitrate"      or bytes, fraction, frequency; see package units
-//	enum:"a|b"          the accepted words
+//	enum:"a|b"          the accepted words, unless the type has a method Choices() []string
 //	min:"1" max:"100"   bounds; above:"0" excludes its bound
 func Decode[T any](v *Value, target *T) error {
 	return decode(v, reflect.ValueOf(target).Elem(), field{key: "the file"})
@@ -154,11 +154,20 @@ func keysOf(fields []field) []string {
 	return keys
 }
 
-func decodeScalar(v *Value, target reflect.Value, tag reflect.StructTag) error {
+// choicesOf returns the words that a field accepts, or nil for any.
+func choicesOf(t reflect.Type, tag reflect.StructTag) []string {
+	if chooser, ok := reflect.Zero(t).Interface().(interface{ Choices() []string }); ok {
+		return chooser.Choices()
+	}
 	if enum := tag.Get("enum"); enum != "" {
-		if choices := strings.Split(enum, "|"); !slices.Contains(choices, v.Text) {
-			return fmt.Errorf("unknown value %q; %s", v.Text, suggest.Hint(v.Text, choices))
-		}
+		return strings.Split(enum, "|")
+	}
+	return nil
+}
+
+func decodeScalar(v *Value, target reflect.Value, tag reflect.StructTag) error {
+	if choices := choicesOf(target.Type(), tag); choices != nil && !slices.Contains(choices, v.Text) {
+		return fmt.Errorf("unknown value %q; %s", v.Text, suggest.Hint(v.Text, choices))
 	}
 	if reader, ok := target.Addr().Interface().(encoding.TextUnmarshaler); ok {
 		return reader.UnmarshalText([]byte(v.Text))

@@ -52,8 +52,8 @@ func schemaOf(t reflect.Type, tag reflect.StructTag) *schema {
 	case t.Kind() == reflect.Slice:
 		item := schemaOf(t.Elem(), tag)
 		return &schema{AnyOf: []*schema{{Type: "array null", Items: item}, item}}
-	case tag.Get("enum") != "":
-		return &schema{Enum: strings.Split(tag.Get("enum"), "|")}
+	case choicesOf(t, tag) != nil:
+		return &schema{Enum: choicesOf(t, tag)}
 	case t == wordType || t.Kind() == reflect.String:
 		return &schema{Type: "string number boolean"} // an editor reads a name such as 1 or no as something else
 	case t.Kind() == reflect.Struct:

@@ -1,0 +1,102 @@
+package daemon
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"log/slog"
+
+	"github.com/namefold/namefold/extend"
+	"github.com/namefold/namefold/face"
+	"github.com/namefold/namefold/fib"
+	"github.com/namefold/namefold/forwarder"
+	"github.com/namefold/namefold/internal/yamldoc"
+)
+
+// LoadConfig reads a YAML file over the defaults and checks it. A relative
+// routes_file, capture or dictionary is taken from the file's folder.
+func LoadConfig(ctx context.Context, path string, logger *slog.Logger) (Config, error) {
+	return LoadConfigWith(ctx, path, logger, extend.Set{})
+}
+
+// NewStrategy returns a new instance of a built-in strategy or of one in
+// Config.Extensions, without parameters.
+func (d *Daemon) NewStrategy(name string) (forwarder.Strategy, error) {
+	return d.config.newStrategy(StrategyChoice{Strategy: name})
+}
+
+// StrategyNames lists what NewStrategy accepts.
+func (d *Daemon) StrategyNames() []string { return d.config.Extensions.StrategyNames() }
+
+func (c *Config) newStrategy(choice StrategyChoice) (forwarder.Strategy, error) {
+	return create(c, choice.Strategy, choice.Params, c.Extensions.Strategy)
+}
+
+func (c *Config) newEviction() (forwarder.Eviction, error) {
+	return create(c, cmp.Or(c.Cache.Eviction, "lru"), c.Cache.EvictionParams, c.Extensions.Eviction)
+}
+
+func create[T any](c *Config, name string, params extend.Params, find func(string) (extend.Factory[T], error)) (made T, err error) {
+	factory, err := find(name)
+	if err != nil {
+		return made, err
+	}
+	if params == nil {
+		params = yamldoc.Rest{Owner: name}
+	}
+	return factory.New(extend.Node{Cache: c.Cache.Packets}, params)
+}
+
+// decodeConfig is yamldoc.Decode, but takes {name: x, parameters...} where a Config has only the name.
+func decodeConfig(document *yamldoc.Value, config *Config) error {
+	var choices []*yamldoc.Value
+	if list := document.Get("strategies"); list != nil && list.Kind == yamldoc.List {
+		choices = list.Items
+	} else if list != nil && list.Kind == yamldoc.Map {
+		choices = append(choices, list)
+	}
+	params := make([]extend.Params, len(choices))
+	evictionParams, err := takeParams(document.Get("cache"), "eviction")
+	for i := 0; i < len(choices) && err == nil; i++ {
+		params[i], err = takeParams(choices[i], "strategy")
+	}
+	if err != nil {
+		return err
+	}
+	if err := yamldoc.Decode(document, config); err != nil {
+		return err
+	}
+	for i := range params {
+		config.Strategies[i].Params = params[i]
+	}
+	config.Cache.EvictionParams = evictionParams
+	return nil
+}
+
+// takeParams leaves the name alone under key, and returns the parameters if there are any. They forget
+// their lines: the check gives the line of their entry, and a reload must not take a moved line for a change.
+func takeParams(parent *yamldoc.Value, key string) (extend.Params, error) {
+	value := parent.Get(key)
+	if value == nil || value.Kind != yamldoc.Map {
+		return nil, nil
+	}
+	name := value.Get("name")
+	if name == nil {
+		return nil, value.Errorf("%s needs the key %q", key, "name")
+	}
+	value.Delete("name")
+	unplaced, err := yamldoc.ParseArgument("", value.String())
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", value.Position, err)
+	}
+	*value = *name
+	return &yamldoc.Rest{Owner: name.Text, Value: *unplaced}, nil
+}
+
+// linkState tells strategies of a face's queue. A real link's rate is not known.
+func (d *Daemon) linkState(id fib.FaceID) forwarder.LinkState {
+	if f := d.faces.Face(face.ID(id)); f != nil {
+		return forwarder.LinkState{QueuedBytes: f.QueuedBytes()}
+	}
+	return forwarder.LinkState{}
+}
