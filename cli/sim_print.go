@@ -28,6 +28,7 @@ func (a *process) printSimResult(sc *scenario.Scenario, r *sim.Result) {
 	if len(r.Groups) == 0 {
 		a.printConsumers(r)
 	}
+	a.printMetrics(r)
 	for _, hint := range r.Hints {
 		a.printf("\nHint: %s\n", hint.Message)
 	}

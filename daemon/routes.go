@@ -19,6 +19,8 @@ type Routes struct {
 	// Dynamic holds the routes that management adds.
 	Dynamic *fib.FIB
 
+	registry Registry // nil unless someone owns Dynamic
+
 	chosen []fib.NextHop // the NextHopFace of the Interest being handled
 	merged []fib.NextHop
 	batch  batchRoom

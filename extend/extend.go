@@ -11,6 +11,8 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/namefold/namefold/app"
+	"github.com/namefold/namefold/app/congestion"
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/forwarder"
 	"github.com/namefold/namefold/internal/suggest"
@@ -22,6 +24,10 @@ type Set struct {
 	Strategies map[string]Factory[forwarder.Strategy]
 	Evictions  map[string]Factory[forwarder.Eviction]
 	Placements map[string]Factory[forwarder.Placement]
+	// Apps are chosen by kind under apps. One is made once, and runs on while its router is down.
+	Apps map[string]Factory[app.App]
+	// Congestion is chosen by a consumer that downloads, and made once for each.
+	Congestion map[string]Factory[congestion.Controller]
 }
 
 // Factory makes one instance for one router. It is called again when a failed router returns.

@@ -18,6 +18,7 @@ var dropMeanings = map[string]string{
 	network.DropLinkDown:    "the link, or a node at one end, had failed",
 	network.DropNodeDown:    "the consumer's own node had failed",
 	apps.WrongOrigin:        "the name is under a longer prefix, which another origin serves",
+	apps.Silent:             "the producer has answer: false",
 	apps.NoSuchFile:         "the producer has no such file or segment",
 
 	forwarder.DropMalformed.String():       "not a valid packet",

@@ -61,6 +61,10 @@ func Explain(ctx context.Context, sc *scenario.Scenario, probe Probe, opts Optio
 		return nil, err
 	}
 	if probe.At == nil {
+		if sc.Routing.Protocol != "" {
+			return nil, fmt.Errorf("routers learn their paths by %s, and have none at time zero; give the Interest a time, as with --at 5s", sc.Routing.Protocol)
+		}
+		e.idle = true
 		idle := *sc
 		idle.Consumers, sc = nil, &idle
 	}
@@ -79,6 +83,7 @@ type explainer struct {
 	name   ndn.Name
 	spec   scenario.Consumer
 	probe  *consumer
+	idle   bool // nothing else makes requests
 	active bool // the probe has been sent
 }
 
@@ -103,6 +108,7 @@ func (e *explainer) aim(sc *scenario.Scenario, probe Probe) error {
 	for _, c := range sc.Consumers {
 		if probe.Name.HasPrefix(c.Prefix) && len(c.Prefix) > longest && (probe.From == "" || sc.Nodes[c.Node].Name == probe.From) {
 			longest, e.spec.Node, e.spec.Lifetime, e.spec.MustBeFresh = len(c.Prefix), c.Node, c.Lifetime, c.MustBeFresh
+			e.spec.ForwardingHint = c.ForwardingHint
 		}
 	}
 	e.Name, e.From, e.Seconds = probe.Name.String(), sc.Nodes[e.spec.Node].Name, e.spec.Start.Seconds()
@@ -121,9 +127,9 @@ func (e *explainer) addProbe(s *simulation) (err error) {
 }
 
 // began notices the start of the probe.
-func (e *explainer) began(c *consumer) {
-	if e != nil && c == e.probe {
-		e.active, e.Components = true, componentSizes(e.name, c.sim.routes.Router(c.node.Index).Table())
+func (e *explainer) began(h *host) {
+	if e != nil && e.probe != nil && h == e.probe.host {
+		e.active, e.Components = true, componentSizes(e.name, h.sim.routes.Router(h.node.Index).Table())
 	}
 }
 
@@ -185,8 +191,8 @@ func (e *explainer) add(n *network.Node, step Step) {
 	e.Steps = append(e.Steps, step)
 }
 
-func (e *explainer) ended(c *consumer, r *Request) {
-	if e != nil && c == e.probe {
+func (e *explainer) ended(h *host, r *Request) {
+	if e != nil && e.probe != nil && h == e.probe.host {
 		e.Outcome, e.Delay, e.active = r.Outcome.String(), milliseconds(r.Ended-r.FirstSent), false
 	}
 }

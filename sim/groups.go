@@ -6,10 +6,41 @@ import (
 	"time"
 )
 
+// account counts the requests of one consumer or app.
+type account struct {
+	index       int // as in Request.Consumer
+	group       int // -1 if it is in none
+	start, stop time.Duration
+	activeUntil func() time.Duration
+	stats       consumerStats
+}
+
+// groupNumbers returns each group's index by its name.
+func (s *simulation) groupNumbers() map[string]int {
+	groups := map[string]int{"": -1}
+	for i, name := range s.scenario.Groups() {
+		groups[name] = i
+	}
+	return groups
+}
+
+// accounts returns those of the consumers, and of the apps that have made requests or are in a group.
+func (s *simulation) accounts() (accounts []*account) {
+	for _, c := range s.consumers {
+		accounts = append(accounts, c.account)
+	}
+	for _, h := range s.apps {
+		if h.account.group >= 0 || h.account.stats.Requests > 0 {
+			accounts = append(accounts, h.account)
+		}
+	}
+	return accounts
+}
+
 func (c *consumer) result() ConsumerResult {
 	r := ConsumerResult{
-		Node: c.node.Name(), Name: c.spec.Name, Outcomes: c.stats.Outcomes,
-		MeanDelay: ratio(c.stats.delay, float64(c.stats.Satisfied)*1e6), Goodput: c.sim.goodput(c),
+		Node: c.node.Name(), Name: c.spec.Name, Outcomes: c.account.stats.Outcomes,
+		MeanDelay: c.account.stats.meanDelay(), Goodput: c.sim.goodput(c.account),
 	}
 	if len(c.spec.Prefix) > 0 {
 		r.Prefix = c.spec.Prefix.String()
@@ -27,15 +58,15 @@ func (c *consumer) result() ConsumerResult {
 }
 
 // goodput returns the bits a second that some consumers received, over the time that any of them was active.
-func (s *simulation) goodput(consumers ...*consumer) float64 {
+func (s *simulation) goodput(consumers ...*account) float64 {
 	byStart := slices.Clone(consumers)
-	slices.SortFunc(byStart, func(a, b *consumer) int { return cmp.Compare(a.spec.Start, b.spec.Start) })
+	slices.SortFunc(byStart, func(a, b *account) int { return cmp.Compare(a.start, b.start) })
 	var bytes uint64
 	var active time.Duration
 	covered := s.scenario.Warmup // time up to here is in active already, or does not count
 	for _, c := range byStart {
 		bytes += c.stats.activeBytes
-		from, until := max(c.spec.Start, covered), c.model.ActiveUntil()
+		from, until := max(c.start, covered), c.activeUntil()
 		if until > from {
 			active += until - from
 			covered = until
@@ -45,8 +76,8 @@ func (s *simulation) goodput(consumers ...*consumer) float64 {
 }
 
 func (s *simulation) groupResults(consumers []ConsumerResult) []GroupResult {
-	members := make([][]*consumer, len(s.stats.groups))
-	for _, c := range s.consumers {
+	members := make([][]*account, len(s.stats.groups))
+	for _, c := range s.accounts() {
 		if c.group >= 0 {
 			members[c.group] = append(members[c.group], c)
 		}
@@ -60,6 +91,9 @@ func (s *simulation) groupResults(consumers []ConsumerResult) []GroupResult {
 		}
 		sound, segments := 0, 0
 		for _, c := range members[i] {
+			if c.index >= len(consumers) {
+				continue // an app
+			}
 			if f := consumers[c.index].Fetch; f != nil {
 				sound += f.Received - f.Damaged
 				segments += f.Segments

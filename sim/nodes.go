@@ -27,6 +27,7 @@ func (s *simulation) boot(n *network.Node, seed uint64) (*forwarder.Forwarder, e
 	}
 	f := forwarder.New(forwarder.Config{
 		Routes: s.routes.Router(n.Index), Seed: seed, Limits: pitLimits(spec), Immutable: true, Cache: cache, Strategy: strategy,
+		Regions: spec.Regions,
 	})
 	for _, choice := range spec.Strategies {
 		strategy, err := s.strategy(n.Index, choice.Strategy, choice.Params)

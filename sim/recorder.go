@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/namefold/namefold/app"
 	"github.com/namefold/namefold/forwarder"
 	"github.com/namefold/namefold/ndn"
 	"github.com/namefold/namefold/sim/internal/engine"
@@ -31,6 +32,7 @@ type Sample struct {
 	Requests Outcomes
 	Nodes    []NodeSample    // in the scenario's order
 	Links    [][2]LinkSample // in the scenario's order: From to To, then back
+	Metrics  []app.Metric    // in order of name
 }
 
 // NodeSample is a router's counters and table sizes.
@@ -85,7 +87,7 @@ func (o Outcome) String() string { return [...]string{"satisfied", "nacked", "ti
 
 // Request is one name that a consumer asked for, however often it was retransmitted.
 type Request struct {
-	Consumer, Node             int    // indexes into the scenario
+	Consumer, Node             int    // indexes into the scenario, whose Apps are numbered after its Consumers
 	Number                     uint64 // among the consumer's requests, from 0
 	Name                       ndn.Name
 	FirstSent, LastSent, Ended time.Duration
@@ -158,6 +160,7 @@ func (s *simulation) recordSample() {
 		sample.Nodes, sample.Links = make([]NodeSample, len(s.net.Nodes)), make([][2]LinkSample, len(s.scenario.Links))
 	}
 	sample.Time, sample.Requests = s.Now(), s.stats.all
+	sample.Metrics = s.stats.allMetrics.Append(sample.Metrics[:0])
 	sizes := routing.Sizes{}
 	for i := range s.net.Nodes {
 		s.sampleNode(&s.net.Nodes[i], &sample.Nodes[i], sizes)

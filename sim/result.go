@@ -3,6 +3,7 @@ package sim
 import (
 	"time"
 
+	"github.com/namefold/namefold/app"
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/fib/compare"
 )
@@ -20,6 +21,8 @@ type Result struct {
 	Links     []LinkResult     `json:"links"` // the scenario's link i runs From to To in 2i, and back in 2i+1
 	Consumers []ConsumerResult `json:"consumers"`
 	Groups    []GroupResult    `json:"groups,omitempty"` // in the order of the scenario's Groups
+	Apps      []AppResult      `json:"apps,omitempty"`
+	Metrics   []app.Metric     `json:"metrics,omitempty"` // of all apps and the routing protocol, in order of name
 	Hints     []Hint           `json:"hints,omitempty"`
 	Measured  Measured         `json:"measured"`
 
@@ -107,7 +110,8 @@ type LinkResult struct {
 	LinkCounters
 	Utilization float64 `json:"utilization"` // the share of the time from warmup to duration that it was sending
 	QueuePeak   int     `json:"queue_peak"`
-	Unfinished  int     `json:"unfinished"` // packets queued or on the wire at the end
+	Marks       uint64  `json:"marks,omitempty"` // congestion marks that it set
+	Unfinished  int     `json:"unfinished"`      // packets queued or on the wire at the end
 
 	Compression *CompressionResult `json:"compression,omitempty"` // nil on a plain link
 }
@@ -123,7 +127,7 @@ type ConsumerResult struct {
 	Fetch     *FetchResult `json:"fetch,omitempty"`
 }
 
-// GroupResult sums up the consumers of one name.
+// GroupResult sums up the consumers and apps of one name.
 type GroupResult struct {
 	Name      string `json:"name"`
 	Consumers int    `json:"consumers"`

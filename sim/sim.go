@@ -59,7 +59,7 @@ func Run(ctx context.Context, sc *scenario.Scenario, opts Options) (*Result, err
 		return nil, err
 	}
 	ready := time.Now()
-	s.run(func() bool { return s.working == 0 })
+	s.run(func() bool { return s.working == 0 && s.open == 0 })
 	elapsed := time.Since(ready)
 	partial := s.err != nil && s.err == ctx.Err() //nolint:errorlint // only the loop's own stop leaves a sound state
 	if partial {
@@ -92,14 +92,16 @@ type simulation struct {
 	opts     Options
 	err      error // the first failure, which stops the run
 
-	net       *network.Network
-	neighbors [][]extend.Neighbor // by node
-	consumers []*consumer
-	routes    *routing.Routes
-	files     map[*scenario.Producer]*apps.Files
-	shared    apps.Shared
-	timers    timers
-	byRank    []int32 // the listed prefixes, most popular first
+	net         *network.Network
+	neighbors   [][]extend.Neighbor // by node
+	consumers   []*consumer
+	apps        []*host        // the program's own
+	nodeNumbers map[string]int // by name; nil until needed
+	routes      *routing.Routes
+	files       map[*scenario.Producer]*apps.Files
+	shared      apps.Shared
+	timers      timers
+	byRank      []int32 // the listed prefixes, most popular first
 
 	working   int // consumers that have not finished, and one until duration has passed
 	open      int // requests that have not ended
@@ -126,11 +128,12 @@ func newSimulation(ctx context.Context, sc *scenario.Scenario, opts Options, e *
 	s.timers.engine = &s.Engine
 	s.routes = routing.New(ctx, routing.Config{
 		Scenario: sc, Attach: s.addProducer, Warn: func(message string) { s.warnf("%s", message) }, Progress: opts.Progress,
+		LearnedPaths: sc.Routing.Protocol != "",
 	})
 	// At equal times, what is scheduled first runs first: the warm-up's end, then events, then traffic.
 	s.at(sc.Warmup, s.endWarmup)
 	s.scheduleEvents()
-	for _, step := range []func() error{s.addNetwork, s.addRoutes, s.addCompression, s.addConsumers} {
+	for _, step := range []func() error{s.addNetwork, s.addRoutes, s.addCompression, s.addRegions, s.addProtocol, s.addConsumers, s.addApps} {
 		if err := step(); err != nil {
 			return nil, err
 		}

@@ -4,17 +4,19 @@ import (
 	"time"
 
 	"github.com/namefold/namefold/forwarder"
+	"github.com/namefold/namefold/internal/metricset"
 	"github.com/namefold/namefold/sim/internal/histogram"
 	"github.com/namefold/namefold/sim/internal/network"
 )
 
 // statistics gathers the outcomes of requests, in memory that does not grow with their number.
 type statistics struct {
-	warm         bool     // the warm-up is over
-	all          Outcomes // with the warm-up
-	counted      tally
-	groups       []tally
-	firstFailure *Failure
+	warm                bool     // the warm-up is over
+	all                 Outcomes // with the warm-up
+	counted             tally
+	groups              []tally
+	firstFailure        *Failure
+	metrics, allMetrics metricset.Set // without and with the warm-up
 
 	// Each channel's time spent sending, at the warm-up's end and at duration; nil until then.
 	busyAtWarmup, busyAtDuration []time.Duration
@@ -50,6 +52,8 @@ type consumerStats struct {
 	delay       float64 // summed
 	activeBytes uint64  // of content, received between the warm-up's end and the consumer's stop
 }
+
+func (c *consumerStats) meanDelay() float64 { return ratio(c.delay, float64(c.Satisfied)*1e6) }
 
 func (o *Outcomes) add(r *Request) {
 	o.Requests++
@@ -101,14 +105,14 @@ func (s *simulation) utilization(c *network.Channel) float64 {
 }
 
 // count takes a request that has ended.
-func (s *simulation) count(c *consumer, r *Request) {
+func (s *simulation) count(c *account, r *Request) {
 	stats := &s.stats
 	stats.all.add(r)
 	if record := s.opts.Recorder.Request; record != nil {
 		s.recording.request = *r
 		s.fail(record(&s.recording.request))
 	}
-	if r.Ended >= s.scenario.Warmup && r.Ended <= c.spec.Stop {
+	if r.Ended >= s.scenario.Warmup && r.Ended <= c.stop {
 		c.stats.activeBytes += uint64(r.Bytes)
 	}
 	if r.Warmup {
@@ -122,7 +126,7 @@ func (s *simulation) count(c *consumer, r *Request) {
 	if r.Outcome == Satisfied {
 		c.stats.delay += float64(r.Ended - r.FirstSent)
 	} else if stats.firstFailure == nil || r.FirstSent.Seconds() < stats.firstFailure.Seconds {
-		stats.firstFailure = &Failure{r.Name.String(), c.node.Name(), r.FirstSent.Seconds(), r.Outcome.String()}
+		stats.firstFailure = &Failure{r.Name.String(), s.scenario.Nodes[r.Node].Name, r.FirstSent.Seconds(), r.Outcome.String()}
 	}
 }
 
@@ -142,7 +146,7 @@ func (s *simulation) result(partial bool) *Result {
 		Scenario: sc.Name, Seed: sc.Seed, Partial: partial, Seconds: s.Now().Seconds(),
 		Routes: RoutesResult{Prefixes: s.routes.Initial().Len(), Synthetic: sc.Routes != nil && sc.Routes.Synthetic > 0},
 		Traffic: Traffic{
-			Outcomes: total.Outcomes, MeanHops: total.meanHops(), Delay: total.delay(), Goodput: s.goodput(s.consumers...),
+			Outcomes: total.Outcomes, MeanHops: total.meanHops(), Delay: total.delay(), Goodput: s.goodput(s.accounts()...),
 			Drops: map[string]uint64{}, FirstFailure: s.stats.firstFailure,
 		},
 		Nodes: make([]NodeResult, len(s.net.Nodes)), Links: make([]LinkResult, len(s.net.Channels)), Consumers: make([]ConsumerResult, len(s.consumers)),
@@ -159,6 +163,7 @@ func (s *simulation) result(partial bool) *Result {
 	for i, c := range s.consumers {
 		r.Consumers[i] = c.result()
 	}
+	r.Apps, r.Metrics = s.appResults(), s.metricResults()
 	r.Groups = s.groupResults(r.Consumers)
 	s.findHints(r)
 	r.Hints = s.hints
@@ -198,7 +203,7 @@ func packets(t forwarder.Traffic) uint64 { return t.Interests + t.Data + t.Nacks
 
 // linkResult returns the channel's counts, and adds them to the network's.
 func (s *simulation) linkResult(c *network.Channel, total *Traffic) LinkResult {
-	r := LinkResult{From: c.From.Name(), To: c.To.Name(), QueuePeak: c.QueuePeak(), Unfinished: c.Unfinished()}
+	r := LinkResult{From: c.From.Name(), To: c.To.Name(), QueuePeak: c.QueuePeak(), Unfinished: c.Unfinished(), Marks: c.Marks()}
 	r.LinkCounters = LinkCounters(c.Transmitted()[network.Counted])
 	r.Utilization = s.utilization(c)
 	if z := c.Compression(); z != nil {

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/namefold/namefold/app"
+	"github.com/namefold/namefold/app/congestion"
+	"github.com/namefold/namefold/extend"
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/ndn"
 	"github.com/namefold/namefold/sim/internal/apps"
@@ -30,38 +32,37 @@ func (s *simulation) addProducer(p *routing.Producer) fib.FaceID {
 	return h.face
 }
 
-// consumer is a built-in consumer on its node, with the count of its requests.
+// consumer is a built-in consumer on its node.
 type consumer struct {
 	*host
 	model *apps.Consumer
 	spec  *scenario.Consumer
-	index int
-	group int // -1 if it is in none
-	stats consumerStats
 }
 
 func (s *simulation) addConsumers() error {
-	if len(s.scenario.Consumers) == 0 && s.explainer == nil {
+	if len(s.scenario.Consumers) == 0 && len(s.scenario.Apps) == 0 && s.scenario.Routing.Protocol == "" && s.explainer == nil {
 		s.warnf("the scenario has no consumers, so nothing is sent")
 	}
 	if err := apps.CheckLaws(s.scenario.Consumers, s.routes.Listed()); err != nil {
 		return err
 	}
-	// Announcements may yet bring the routes that are missing at time zero.
+	// Announcements, apps and a protocol may yet bring the routes that are missing at time zero.
 	announces := slices.ContainsFunc(s.scenario.Events, func(e scenario.Event) bool { return e.Action == scenario.Announce })
+	announces = announces || len(s.scenario.Apps) > 0 || s.scenario.Routing.Protocol != ""
 	warned := map[scenario.Position]bool{}
-	groups := map[string]int{"": -1}
-	for i, name := range s.scenario.Groups() {
-		groups[name] = i
-	}
+	groups := s.groupNumbers()
 	s.stats.groups = make([]tally, len(groups)-1)
 	for i := range s.scenario.Consumers {
 		spec := &s.scenario.Consumers[i]
-		c, err := s.addConsumer(apps.ConsumerConfig{Spec: spec, Skip: s.explainer.displaced(s)})
+		window, err := s.window(spec)
+		if err != nil {
+			return err
+		}
+		c, err := s.addConsumer(apps.ConsumerConfig{Spec: spec, Window: window, Skip: s.explainer.displaced(s)})
 		if err != nil {
 			return spec.Position.Errorf("%w", err)
 		}
-		c.group = groups[spec.Name]
+		c.account.group = groups[spec.Name]
 		if !announces && !warned[spec.Position] {
 			if problem := c.routeProblem(); problem != "" {
 				warned[spec.Position] = true
@@ -71,6 +72,20 @@ func (s *simulation) addConsumers() error {
 		c.start(c.model)
 	}
 	return cmp.Or(s.err, s.checkWindows())
+}
+
+// window returns what paces a download, or nil for any other consumer.
+func (s *simulation) window(spec *scenario.Consumer) (congestion.Controller, error) {
+	switch {
+	case spec.Fetch == nil:
+		return nil, nil
+	case spec.Fetch.Window > 0:
+		return congestion.Fixed(spec.Fetch.Window), nil
+	}
+	name := cmp.Or(spec.Fetch.Congestion, scenario.Word{Text: "aimd", Position: spec.Position})
+	return create(s.describeNode(spec.Node), name, spec.Fetch.CongestionParams, func(name string) (extend.Factory[congestion.Controller], error) {
+		return s.opts.Extensions.Controller(name, spec.Lifetime)
+	})
 }
 
 // checkWindows foresees too many open requests where that is certain: fixed windows fill as they start.
@@ -92,10 +107,12 @@ func (s *simulation) checkWindows() error {
 // addConsumer returns a consumer that is ready to start.
 func (s *simulation) addConsumer(config apps.ConsumerConfig) (c *consumer, err error) {
 	spec := config.Spec
-	c = &consumer{host: s.attach(spec.Node, "consumer", spec.Position), spec: spec, index: len(s.consumers), group: -1}
-	c.consumer, c.random = c, streams.Nonces.Random(s.scenario.Seed, c.index)
+	c = &consumer{host: s.attach(spec.Node, "consumer", spec.Position), spec: spec}
+	index := len(s.consumers)
+	c.builtIn, c.random = true, streams.Nonces.Random(s.scenario.Seed, index)
+	c.account = &account{index: index, group: -1, start: spec.Start, stop: spec.Stop, activeUntil: func() time.Duration { return c.model.ActiveUntil() }}
 	config.Listed, config.ByRank = s.routes.Listed(), s.popularityOrder
-	config.ArrivalRandom, config.NameRandom = streams.Arrivals.Random(s.scenario.Seed, c.index), streams.Names.Random(s.scenario.Seed, c.index)
+	config.ArrivalRandom, config.NameRandom = streams.Arrivals.Random(s.scenario.Seed, index), streams.Names.Random(s.scenario.Seed, index)
 	config.Finished = func() { s.working-- }
 	if spec.Fetch != nil {
 		source := s.sourceOf(spec.Prefix)
@@ -132,7 +149,7 @@ func (s *simulation) sourceOf(name ndn.Name) *routing.Producer {
 func (c *consumer) routeProblem() string {
 	r, spec := c.sim.routes, c.spec
 	router := r.Router(c.node.Index)
-	if spec.Trace != "" {
+	if spec.Trace != "" || len(spec.ForwardingHint) > 0 {
 		return ""
 	}
 	if spec.UsesRoutes {

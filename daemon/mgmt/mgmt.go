@@ -85,6 +85,7 @@ func newManager(d *daemon.Daemon, version string) (*manager, error) {
 	d.Do(func(s *daemon.State) {
 		m.rib = rib.New(s.Routes)
 		s.Forwarder.SetRoutes(m.rib)
+		s.SetRegistry(registry{m.rib})
 		// Capture keeps commands from an application that has registered the root.
 		err = m.rib.Register(protocol.Prefix, rib.Route{NextHop: fib.NextHop{Face: fib.FaceID(app.Face())}, Flags: rib.Capture})
 	})

@@ -35,6 +35,9 @@ func chooseFlows(sc *scenario.Scenario) flows {
 		}
 		f.names, f.ofConsumer = append(f.names, name), append(f.ofConsumer, i)
 	}
+	for _, a := range sc.Apps {
+		f.ofConsumer = append(f.ofConsumer, slices.Index(f.names, a.Name))
+	}
 	return f
 }
 

@@ -27,7 +27,7 @@ const (
 )
 
 // optionalFile matches the files that one run writes and the next may not.
-var optionalFile = regexp.MustCompile(`^(PARTIAL|(requests|groups)\.csv|(rate|app-delays)-trace\.txt|link-\d+-[\w.-]*\.pcap)$`)
+var optionalFile = regexp.MustCompile(`^(PARTIAL|(requests|groups|metrics)\.csv|(rate|app-delays)-trace\.txt|link-\d+-[\w.-]*\.pcap)$`)
 
 // manifest is run.json, which says what made a folder's files.
 type manifest struct {

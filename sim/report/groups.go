@@ -68,7 +68,7 @@ func compareGroups(result *sim.Result, failures []period, overlap *overlap) comp
 
 // exists is false without groups, and for one group of every consumer, whose figures are the whole run's.
 func (c comparison) exists() bool {
-	return len(c.groups) > 1 || len(c.groups) == 1 && c.groups[0].Consumers < len(c.result.Consumers)
+	return len(c.groups) > 1 || len(c.groups) == 1 && c.groups[0].Requests < c.result.Traffic.Requests || len(c.groups) == 1 && c.groups[0].Consumers < len(c.result.Consumers)
 }
 
 // finding compares downloads by their time, and other groups by their failures or, with few of those, their delay.

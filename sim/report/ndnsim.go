@@ -121,6 +121,10 @@ func appDelayTrace(sc *scenario.Scenario, dir *folder) func(*sim.Request) error 
 		appIDs[i] = apps[consumer.Node]
 		apps[consumer.Node]++
 	}
+	for _, a := range sc.Apps {
+		appIDs = append(appIDs, apps[a.Node])
+		apps[a.Node]++
+	}
 	row := func(r *sim.Request, kind string, delay time.Duration, attempts int) error {
 		_, err := fmt.Fprintf(out, "%.12g\t%s\t%d\t%d\t%s\t%.12g\t%.12g\t%d\t%d\n", r.Ended.Seconds(), names[r.Node], appIDs[r.Consumer],
 			sequenceNumber(r), kind, delay.Seconds(), float64(delay)/float64(time.Microsecond), attempts, r.Hops)

@@ -77,6 +77,7 @@ func (r *recording) sections(result *sim.Result, groups comparison, drawing page
 	} else {
 		consumers.Blocks = append(consumers.Blocks, r.timeline.flowCharts()...)
 	}
+	add(r.timeline.appSection(result), true)
 	add(compressingLinks(result).section(), true)
 	add(fibSection(result), result.Routes.Prefixes >= smallTable || len(result.Measured.FIBLimits) > 0)
 	add(r.timeline.cacheSection(result.Traffic), cacheFinding(result.Traffic) != "")

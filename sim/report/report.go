@@ -101,7 +101,7 @@ func newRecording(sc *scenario.Scenario, dir *folder, out Options) (*recording, 
 		out.Interval = defaultInterval(sc)
 	}
 	r := &recording{sc: sc, dir: dir, out: out, before: emptySample(sc), latest: emptySample(sc), stretches: stretches, timeline: newTimeline(sc, out.Interval)}
-	r.onInterval = append(r.onInterval, r.timeline.add, trafficSeries(dir), nodeSeries(sc, dir), linkSeries(sc, dir), dropSeries(sc, dir))
+	r.onInterval = append(r.onInterval, r.timeline.add, trafficSeries(dir), nodeSeries(sc, dir), linkSeries(sc, dir), dropSeries(sc, dir), metricSeries(dir, r.timeline))
 	r.downloads = newOverlapMeter(sc)
 	r.onRequest = append(r.onRequest, r.timeline.request, r.downloads.request)
 	if names := sc.Groups(); len(names) > 0 {
@@ -140,6 +140,7 @@ func (r *recording) sample(s *sim.Sample) error {
 	if r.groups != nil {
 		r.groups.sample()
 	}
+	r.latest.Metrics = append(r.latest.Metrics[:0], s.Metrics...)
 	copy(r.latest.Links, s.Links)
 	for i, node := range s.Nodes {
 		node.Faces = append(r.latest.Nodes[i].Faces[:0], node.Faces...)

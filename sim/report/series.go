@@ -148,6 +148,14 @@ func requestRows(sc *scenario.Scenario, dir *folder) func(*sim.Request) error {
 		} else {
 			w.Empty().Empty().Empty()
 		}
-		return w.Bool(r.Warmup).Text(sc.Consumers[r.Consumer].Name).Bool(r.FromCache).End()
+		return w.Bool(r.Warmup).Text(groupOf(sc, r.Consumer)).Bool(r.FromCache).End()
 	}
+}
+
+// groupOf returns the name of the group of a consumer, or of an app, which is numbered after them.
+func groupOf(sc *scenario.Scenario, consumer int) string {
+	if consumer < len(sc.Consumers) {
+		return sc.Consumers[consumer].Name
+	}
+	return sc.Apps[consumer-len(sc.Consumers)].Name
 }

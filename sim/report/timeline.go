@@ -33,6 +33,7 @@ type span struct {
 	busiest, queue    float64
 	pit, fibBytes     float64
 	flows             [page.Colours]flowSpan
+	metrics           map[string]metricSpan
 }
 
 func newTimeline(sc *scenario.Scenario, interval time.Duration) *timeline {
@@ -70,6 +71,9 @@ func (s *span) merge(other span) {
 	}
 	for reason, count := range other.drops {
 		s.drop(reason, count)
+	}
+	for name, metric := range other.metrics {
+		s.addMetric(name, metric)
 	}
 	for i, flow := range other.flows {
 		s.flows[i].merge(flow)

@@ -69,9 +69,9 @@ func (r *resolver) countDestinations(at yamldoc.Position, count int) error {
 	return nil
 }
 
-// placed is an entry of producers or consumers, and the nodes that each run one.
-type placed[App Producer | Consumer] struct {
-	app   App
+// placed is an entry of producers, consumers or apps, and the nodes that each run one.
+type placed[T Producer | Consumer | App] struct {
+	app   T
 	nodes []int
 }
 
@@ -125,8 +125,8 @@ func (r *resolver) checkRepeatedProducers(entries []placed[Producer]) error {
 }
 
 // expand makes a copy of each entry's app for each of its nodes.
-func expand[App Producer | Consumer](entries []placed[App], count int, nodeOf func(*App) *int) []App {
-	apps := slices.Grow([]App(nil), count)
+func expand[T Producer | Consumer | App](entries []placed[T], count int, nodeOf func(*T) *int) []T {
+	apps := slices.Grow([]T(nil), count)
 	for _, entry := range entries {
 		for _, node := range entry.nodes {
 			apps = append(apps, entry.app)
@@ -141,6 +141,7 @@ func (r *resolver) producer(keys producerKeys) (p Producer, err error) {
 	if p.Prefix, err = parsePrefix(keys.Prefix); err != nil {
 		return p, err
 	}
+	p.Silent = keys.Answer != nil && !*keys.Answer
 	if keys.Files != nil || keys.Pages > 0 {
 		if p.Content = keys.resolve(defaultSegment); p.Payload == 0 {
 			return p, keys.Errorf("files need a payload of at least 1 byte")

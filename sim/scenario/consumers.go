@@ -2,6 +2,7 @@ package scenario
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	"github.com/namefold/namefold/internal/units"
@@ -13,6 +14,7 @@ import (
 const (
 	defaultZipfExponent = 0.8
 	defaultFetchRetries = 15
+	maxHintBytes        = 1024
 )
 
 func (r *resolver) consumers() (err error) {
@@ -39,6 +41,10 @@ func (k consumerKeys) check(hasRoutes bool) error {
 		return k.Errorf("fetch needs a prefix")
 	case k.Fetch == nil && k.Window > 0:
 		return k.Errorf("window goes with fetch")
+	case k.Congestion != nil && (k.Fetch == nil || k.Window > 0):
+		return k.Errorf("congestion goes with fetch, and not with a fixed window")
+	case len(slices.Concat(k.ForwardingHint...)) > maxHintBytes:
+		return k.Errorf("forwarding_hint: more than the limit of %d bytes", maxHintBytes)
 	case k.Fetch == nil && k.Rate == 0 && (k.Trace == nil || k.Arrivals != ""):
 		return k.Errorf("the consumer needs a rate, in requests per second")
 	case k.Prefix == nil && k.Trace == nil && !hasRoutes:
@@ -80,7 +86,12 @@ func (r *resolver) consumer(keys consumerKeys) (c Consumer, err error) {
 	assign(&c.Lifetime, keys.Lifetime)
 	assign(&c.Retries, keys.Retries)
 	assign(&c.Stop, keys.Stop)
-	err = cmp.Or(err, c.setName(keys.Name), c.setTimeout(keys.Timeout))
+	name, nameErr := groupName(keys.Name)
+	c.Name, c.ForwardingHint = name, keys.ForwardingHint
+	if c.Fetch != nil {
+		keys.Congestion.assign(&c.Fetch.Congestion, &c.Fetch.CongestionParams)
+	}
+	err = cmp.Or(err, nameErr, c.setTimeout(keys.Timeout))
 	if c.FixedTimeout() > units.MaxDuration/time.Duration(c.Retries+1) {
 		wait := "lifetime"
 		if c.Timeout > 0 {
@@ -95,15 +106,14 @@ func (r *resolver) consumer(keys consumerKeys) (c Consumer, err error) {
 	return c, err
 }
 
-func (c *Consumer) setName(word *yamldoc.Word) error {
+func groupName(word *yamldoc.Word) (string, error) {
 	if word == nil {
-		return nil
+		return "", nil
 	}
 	if nodename.Check(word.Text) != nil {
-		return word.Errorf("%q cannot name a group: it is empty or has control characters", word.Text)
+		return "", word.Errorf("%q cannot name a group: it is empty or has control characters", word.Text)
 	}
-	c.Name = word.Text
-	return nil
+	return word.Text, nil
 }
 
 func (c *Consumer) setTimeout(word *yamldoc.Word) error {
@@ -131,15 +141,21 @@ func (c *Consumer) FixedTimeout() time.Duration {
 	return c.Timeout
 }
 
-// Groups returns the names of the groups of consumers, in the order that they first appear.
+// Groups returns the names of the groups of consumers and apps, in the order that they first appear.
 func (s *Scenario) Groups() []string {
 	var names []string
 	seen := map[string]bool{"": true}
-	for i := range s.Consumers {
-		if name := s.Consumers[i].Name; !seen[name] {
+	add := func(name string) {
+		if !seen[name] {
 			seen[name] = true
 			names = append(names, name)
 		}
+	}
+	for i := range s.Consumers {
+		add(s.Consumers[i].Name)
+	}
+	for i := range s.Apps {
+		add(s.Apps[i].Name)
 	}
 	return names
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/internal/yamldoc"
+	"github.com/namefold/namefold/ndn"
 	"github.com/namefold/namefold/sim/topology"
 )
 
@@ -18,12 +19,13 @@ type document struct {
 	FIB          fib.Kind          `key:"fib" enum:"compressed|plain|hash" doc:"The kind of table in routers that state none. Default compressed."`
 	Topology     topologyKeys      `key:"topology,required" doc:"The routers and links."`
 	Defaults     defaultsKeys      `key:"defaults" doc:"Settings of the nodes and links that state none."`
-	Routing      Routing           `key:"routing" doc:"How routes are computed."`
+	Routing      routingKeys       `key:"routing" doc:"How routes are computed."`
 	Strategies   []strategyKeys    `key:"strategies" doc:"Forwarding strategies for single prefixes."`
 	Routes       *routesKeys       `key:"routes" doc:"A large table; each prefix is served by one node and is in every FIB."`
 	StaticRoutes []staticRouteKeys `key:"static_routes" doc:"Next hops that take the place of the computed ones, for one prefix on one router."`
 	Producers    []producerKeys    `key:"producers" doc:"Applications that answer Interests."`
 	Consumers    []consumerKeys    `key:"consumers" doc:"Applications that send Interests."`
+	Apps         []appKeys         `key:"apps" doc:"Applications that your own program adds."`
 	Events       []eventKeys       `key:"events" doc:"Changes at set times."`
 	Sweep        *yamldoc.Value    `key:"sweep" doc:"For namefold sweep: a list of values for any key, such as defaults.cache: [0, 100]."`
 }
@@ -51,6 +53,7 @@ type nodeSettings struct {
 	Strategy    *namedKeys `key:"strategy" doc:"best-route (default), multicast, random or adaptive."`
 	PITLimit    *int       `key:"pit_limit" doc:"The most PIT entries. Default 0, the forwarder's own limit."`
 	PITSharing  string     `key:"pit_sharing" enum:"none|fair" doc:"none (default): one face may fill the PIT. fair: the limits of namefold serve, which keep room for other faces."`
+	Regions     []ndn.Name `key:"regions" doc:"The producer regions that the node is in. Routes lead to them, and a forwarding hint that names one ends there."`
 	FIBMemory   *int       `key:"fib_memory" unit:"bytes" doc:"The most FIB memory, such as 2MB; routes that do not fit are left out. Default 0, no limit."`
 	tableSettings
 }
@@ -73,6 +76,7 @@ type linkSettings struct {
 	Loss      *float64       `key:"loss" unit:"fraction" doc:"The chance of losing a packet, as 1% or 0.01. Default 0."`
 	ByteLoss  *float64       `key:"byte_loss" unit:"fraction" doc:"The chance of an error in each byte, which loses its packet. Default 0."`
 	Cost      *uint32        `key:"cost" doc:"The link's length to routing. Default 1."`
+	Marking   string         `key:"marking" enum:"none|codel" doc:"codel: set congestion marks as NFD does, once over 64 KiB have been queued for 100 ms. Default none."`
 
 	CompressNames *bool `key:"compress_names" doc:"Send names coded with a dictionary trained on the routes. Default false."`
 	Compact       *bool `key:"compact" doc:"Send Data deflated against earlier Data of the link. Default false."`
@@ -123,27 +127,30 @@ type producerKeys struct {
 	Files     *yamldoc.Word `key:"files" doc:"A folder or file to serve in segments."`
 	Pages     int           `key:"pages" min:"1" max:"100000" doc:"Without files: serve so many made-up web pages as files."`
 	Announced *bool         `key:"announced" doc:"If false, no route leads here until an event announces the prefix."`
+	Answer    *bool         `key:"answer" doc:"If false, it has a route and never answers."`
 	contentKeys
 }
 
 type consumerKeys struct {
 	yamldoc.Position
-	Node        selector       `key:"node,required" doc:"Where it runs; several nodes each get one."`
-	Name        *yamldoc.Word  `key:"name" doc:"Consumers of one name are a group, which gets figures of its own."`
-	Prefix      *yamldoc.Word  `key:"prefix" doc:"Names start with this. Without it they fall under routes."`
-	Rate        float64        `key:"rate" unit:"frequency" above:"0" max:"1e9" doc:"Requests per second."`
-	Arrivals    string         `key:"arrivals" enum:"constant|poisson" doc:"Evenly spaced (default), or a Poisson process."`
-	Zipf        *zipfKeys      `key:"zipf" doc:"Ask for popular objects again and again, rather than for numbered names."`
-	Trace       *yamldoc.Word  `key:"trace" doc:"Ask for the names in a name list or capture, in order."`
-	Fetch       *yamldoc.Word  `key:"fetch" doc:"Download in segments: all for every file under the prefix, or a size such as 10MB."`
-	Window      int            `key:"window" min:"1" max:"1e6" doc:"With fetch: a fixed number of Interests in flight, in place of AIMD."`
-	Start       time.Duration  `key:"start" doc:"When it begins. Default 0s."`
-	Stop        *time.Duration `key:"stop" doc:"When it ends. Default: at duration."`
-	Count       int            `key:"count" min:"1" doc:"Stop after this many requests."`
-	Lifetime    *time.Duration `key:"lifetime" above:"0" doc:"Interest lifetime. Default 4s."`
-	Retries     *int           `key:"retries" max:"1000" doc:"Retransmissions of one request. Default 0, or 15 with fetch."`
-	Timeout     *yamldoc.Word  `key:"timeout" doc:"How long each attempt is waited for: lifetime (default), rto to follow the round trips (default with fetch), or a time."`
-	MustBeFresh bool           `key:"must_be_fresh" doc:"Refuse cached packets whose freshness has run out."`
+	Node           selector       `key:"node,required" doc:"Where it runs; several nodes each get one."`
+	Name           *yamldoc.Word  `key:"name" doc:"Consumers of one name are a group, which gets figures of its own."`
+	Prefix         *yamldoc.Word  `key:"prefix" doc:"Names start with this. Without it they fall under routes."`
+	Rate           float64        `key:"rate" unit:"frequency" above:"0" max:"1e9" doc:"Requests per second."`
+	Arrivals       string         `key:"arrivals" enum:"constant|poisson" doc:"Evenly spaced (default), or a Poisson process."`
+	Zipf           *zipfKeys      `key:"zipf" doc:"Ask for popular objects again and again, rather than for numbered names."`
+	Trace          *yamldoc.Word  `key:"trace" doc:"Ask for the names in a name list or capture, in order."`
+	Fetch          *yamldoc.Word  `key:"fetch" doc:"Download in segments: all for every file under the prefix, or a size such as 10MB."`
+	Window         int            `key:"window" min:"1" max:"1e6" doc:"With fetch: a fixed number of Interests in flight, in place of AIMD."`
+	Congestion     *namedKeys     `key:"congestion" doc:"With fetch: what adapts the window, aimd (default) or cubic."`
+	Start          time.Duration  `key:"start" doc:"When it begins. Default 0s."`
+	Stop           *time.Duration `key:"stop" doc:"When it ends. Default: at duration."`
+	Count          int            `key:"count" min:"1" doc:"Stop after this many requests."`
+	Lifetime       *time.Duration `key:"lifetime" above:"0" doc:"Interest lifetime. Default 4s."`
+	Retries        *int           `key:"retries" max:"1000" doc:"Retransmissions of one request. Default 0, or 15 with fetch."`
+	Timeout        *yamldoc.Word  `key:"timeout" doc:"How long each attempt is waited for: lifetime (default), rto to follow the round trips (default with fetch), or a time."`
+	MustBeFresh    bool           `key:"must_be_fresh" doc:"Refuse cached packets whose freshness has run out."`
+	ForwardingHint []ndn.Name     `key:"forwarding_hint" doc:"Regions by which routers forward its Interests, in order of preference."`
 }
 
 type zipfKeys struct {

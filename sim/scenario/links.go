@@ -20,6 +20,9 @@ func (s linkSettings) apply(l *Link) {
 	assign(&l.Cost, s.Cost)
 	assign(&l.CompressNames, s.CompressNames)
 	assign(&l.Compact, s.Compact)
+	if s.Marking != "" {
+		l.Marking = s.Marking == "codel"
+	}
 }
 
 // buildLinks makes every link with the defaults, and with what the file or generator states of its own.

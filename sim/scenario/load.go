@@ -93,7 +93,7 @@ func (s *Source) Resolve(opts Options) (*Scenario, error) {
 	if err := override(root, opts); err != nil {
 		return nil, err
 	}
-	doc := document{Seed: 1, Duration: 10 * time.Second, FIB: fib.Compressed, Routing: Routing{BestPath, ByCost}}
+	doc := document{Seed: 1, Duration: 10 * time.Second, FIB: fib.Compressed, Routing: routingKeys{Routing: Routing{Paths: BestPath, Metric: ByCost}}}
 	if err := yamldoc.Decode(root, &doc); err != nil {
 		return nil, err
 	}
@@ -103,7 +103,7 @@ func (s *Source) Resolve(opts Options) (*Scenario, error) {
 	base := filepath.Base(s.Path)
 	r := &resolver{doc: &doc, opts: opts, folder: filepath.Dir(s.Path), Scenario: &Scenario{
 		Name: strings.TrimSuffix(base, filepath.Ext(base)), Description: strings.TrimSpace(doc.Description),
-		Seed: doc.Seed, Duration: doc.Duration, Warmup: doc.Warmup, FIB: doc.FIB, Routing: doc.Routing,
+		Seed: doc.Seed, Duration: doc.Duration, Warmup: doc.Warmup, FIB: doc.FIB, Routing: doc.Routing.Routing,
 		Warnings: slices.Clone(s.Warnings),
 	}}
 	return r.resolve()

@@ -14,7 +14,7 @@ type namedKeys struct {
 }
 
 // keysWithParams are the keys that hold namedKeys, so that an override can add a parameter to a bare name.
-var keysWithParams = []string{"strategy", "eviction", "placement"}
+var keysWithParams = []string{"strategy", "eviction", "placement", "congestion"}
 
 // assign stores the choice if its key was given. Parameters belong to the name, so they replace all earlier ones.
 func (k *namedKeys) assign(name *Word, params *extend.Params) {

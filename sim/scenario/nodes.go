@@ -15,6 +15,9 @@ func (s nodeSettings) apply(n *Node) {
 	assign(&n.PITLimit, s.PITLimit)
 	assign(&n.FIBMemory, s.FIBMemory)
 	s.applyTo(n)
+	if s.Regions != nil {
+		n.Regions = s.Regions
+	}
 	if s.PITSharing != "" {
 		n.FairPIT = s.PITSharing == "fair"
 	}

@@ -33,6 +33,7 @@ type Scenario struct {
 	Routes      *Routes // nil without a large table
 	Producers   []Producer
 	Consumers   []Consumer
+	Apps        []App
 	Events      []Event // in order of time
 	Sweep       []Axis
 
@@ -55,6 +56,7 @@ type Node struct {
 	PITLimit    int              // entries; 0 is the forwarder's default
 	FairPIT     bool             // faces share the PIT as they do in the daemon
 	FIBMemory   int              // bytes; 0 is no limit
+	Regions     []ndn.Name       // the producer regions that it is in
 
 	FIB        fib.Kind // empty: the scenario's
 	FIBKeep    Keep
@@ -83,12 +85,17 @@ type Link struct {
 	Cost      uint32
 	// CompressNames and Compact turn on the two kinds of link compression.
 	CompressNames, Compact bool
+	Marking                bool // it sets congestion marks
 }
 
 // Routing says which next hops routers get.
 type Routing struct {
 	Paths  Paths  `key:"paths" enum:"best|equal|all|origins" doc:"Next hops for each destination: the best one (default), all of the least cost, every neighbour with a path that does not come back, or the best one towards each origin."`
 	Metric Metric `key:"metric" enum:"cost|delay" doc:"What shortest means: the sum of link costs (default) or of delays."`
+
+	Protocol string        `key:"protocol" enum:"distance-vector" doc:"Routers learn their paths from messages on the links. By default paths are computed."`
+	Hello    time.Duration `key:"hello" above:"0" doc:"With protocol: the time between hellos. Default 1s."`
+	Dead     time.Duration `key:"dead" above:"0" doc:"With protocol: a neighbour that is silent for so long is gone. Default three hellos."`
 }
 
 // Paths is how many next hops a router has for a destination.
@@ -137,6 +144,7 @@ type Producer struct {
 	Files    string // the path of a folder or file to serve; if empty, any name is answered
 	Pages    int    // made-up web pages to serve in place of Files
 	Hidden   bool   // no route leads here until an event announces the prefix
+	Silent   bool   // it never answers
 	Content
 }
 
@@ -162,6 +170,8 @@ type Consumer struct {
 	// RFC 6298 with RTO or Fetch, and otherwise Lifetime.
 	Timeout time.Duration
 	RTO     bool
+
+	ForwardingHint []ndn.Name
 }
 
 // Zipf is the Zipf-Mandelbrot law: the object of rank k has weight 1/(k+Q)^S.
@@ -173,7 +183,10 @@ type Zipf struct {
 // Fetch is a download in segments, paced by a congestion window.
 type Fetch struct {
 	Bytes  int // the size of one made-up object; 0 fetches every file under the prefix
-	Window int // a fixed window; 0 adapts it by AIMD
+	Window int // a fixed window; 0 adapts it
+	// Congestion adapts the window; its empty name stands for aimd.
+	Congestion       Word
+	CongestionParams extend.Params // nil if there are none
 }
 
 // Action is what an event does. Its value is the event's key in a scenario.

@@ -17,8 +17,8 @@ func (s *Scenario) YAML() []byte {
 	if s.Description != "" {
 		fmt.Fprintf(&out, "description: %s\n", yamldoc.Quote(s.Description))
 	}
-	fmt.Fprintf(&out, "seed: %d\nduration: %s\nwarmup: %s\nfib: %s\nrouting: {paths: %s, metric: %s}\ntopology:\n",
-		s.Seed, units.FormatDuration(s.Duration), units.FormatDuration(s.Warmup), s.FIB, s.Routing.Paths, s.Routing.Metric)
+	fmt.Fprintf(&out, "seed: %d\nduration: %s\nwarmup: %s\nfib: %s\nrouting: %s\ntopology:\n",
+		s.Seed, units.FormatDuration(s.Duration), units.FormatDuration(s.Warmup), s.FIB, s.Routing.yaml())
 	writeList(&out, "  ", "nodes", s.Nodes, nodeYAML)
 	writeList(&out, "  ", "links", s.Links, s.linkYAML)
 	writeList(&out, "", "strategies", s.strategiesYAML(), identity)
@@ -28,6 +28,7 @@ func (s *Scenario) YAML() []byte {
 	writeList(&out, "", "static_routes", s.StaticRoutes, s.staticRouteYAML)
 	writeList(&out, "", "producers", s.Producers, s.producerYAML)
 	writeList(&out, "", "consumers", s.Consumers, s.consumerYAML)
+	writeList(&out, "", "apps", s.Apps, s.appYAML)
 	writeList(&out, "", "events", s.eventsYAML(), identity)
 	return []byte(out.String())
 }
@@ -98,6 +99,7 @@ func nodeYAML(n Node) flowMap {
 	if n.Place != nil {
 		m = m.number("x", n.Place.X).number("y", n.Place.Y)
 	}
+	m = m.names("regions", n.Regions)
 	if n.FairPIT {
 		m = m.raw("pit_sharing", "fair")
 	}
@@ -113,6 +115,9 @@ func (s *Scenario) linkYAML(l Link) flowMap {
 	}
 	if l.CompressNames {
 		m = m.raw("compress_names", "true")
+	}
+	if l.Marking {
+		m = m.raw("marking", "codel")
 	}
 	if l.Compact {
 		m = m.raw("compact", "true")
@@ -141,6 +146,9 @@ func (s *Scenario) routesYAML() flowMap {
 
 func (s *Scenario) producerYAML(p Producer) flowMap {
 	m := flowMap{}.text("node", s.Nodes[p.Node].Name).text("prefix", p.Prefix.String()).path("files", p.Files).optional("pages", p.Pages).content(p.Content)
+	if p.Silent {
+		m = m.raw("answer", "false")
+	}
 	if p.Hidden {
 		m = m.raw("announced", "false")
 	}
@@ -171,7 +179,10 @@ func (s *Scenario) consumerYAML(c Consumer) flowMap {
 	case c.Fetch != nil:
 		m = m.raw("fetch", "all").optional("window", c.Fetch.Window)
 	}
-	m = m.path("trace", c.Trace).raw("start", units.FormatDuration(c.Start))
+	if c.Fetch != nil && c.Fetch.Congestion.Text != "" {
+		m = m.named("congestion", c.Fetch.Congestion, c.Fetch.CongestionParams)
+	}
+	m = m.names("forwarding_hint", c.ForwardingHint).path("trace", c.Trace).raw("start", units.FormatDuration(c.Start))
 	if c.Stop < s.Duration {
 		m = m.raw("stop", units.FormatDuration(c.Stop))
 	}

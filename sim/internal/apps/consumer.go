@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/namefold/namefold/app"
+	"github.com/namefold/namefold/app/congestion"
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/ndn"
 	"github.com/namefold/namefold/sim/scenario"
@@ -18,10 +19,11 @@ type ConsumerConfig struct {
 	// changes neither. Each is needed only if Spec draws on it.
 	ArrivalRandom, NameRandom *rand.Rand
 
-	Listed   *fib.Entries    // the scenario's large table
-	ByRank   func() []int32  // indexes into Listed, most popular first
-	Source   *ProducerConfig // what a fetch downloads
-	OnlyName *ndn.Name       // if set, what it asks for at its start
+	Listed   *fib.Entries          // the scenario's large table
+	ByRank   func() []int32        // indexes into Listed, most popular first
+	Source   *ProducerConfig       // what a fetch downloads
+	Window   congestion.Controller // paces a fetch
+	OnlyName *ndn.Name             // if set, what it asks for at its start
 
 	// Skip, if set, picks requests to leave out.
 	Skip func(name ndn.Name) bool
@@ -40,6 +42,7 @@ type Consumer struct {
 	arrivals arrivals
 	fetch    *fetch // nil unless it downloads
 	nonces   *rand.Rand
+	hint     ndn.ForwardingHint
 	timer    retransmissionTimer
 
 	skip       func(name ndn.Name) bool
@@ -62,6 +65,9 @@ type Consumer struct {
 func (s *Shared) NewConsumer(config ConsumerConfig) (*Consumer, error) {
 	c := &Consumer{shared: s, spec: config.Spec, skip: config.Skip, onFinished: config.Finished}
 	c.timer = newRetransmissionTimer(c.spec.FixedTimeout(), c.spec.Lifetime)
+	for _, name := range c.spec.ForwardingHint {
+		c.hint = c.hint.Append(name)
+	}
 	c.tick, c.alarm = c.onTick, c.onAlarm
 	return c, c.chooseWorkload(&config)
 }
@@ -151,6 +157,7 @@ func (c *Consumer) transmit(r *request) {
 	r.lastSent = c.host.Now()
 	r.attempts++
 	interest := ndn.Interest{Name: r.name, Nonce: c.nonces.Uint32(), HasNonce: true, Lifetime: c.spec.Lifetime, MustBeFresh: c.spec.MustBeFresh}
+	interest.ForwardingHint = c.hint
 	c.shared.wire = interest.AppendTo(c.shared.wire[:0])
 	c.host.Send(app.Outgoing{Wire: c.shared.slab.Keep(c.shared.wire), Age: r.lastSent - r.firstSent})
 }
@@ -190,7 +197,7 @@ func (c *Consumer) onAlarm() {
 	for r := c.inFlight.front; r != nil && r.lastSent+timeout <= now; r = c.inFlight.front {
 		c.timer.onTimeout(r.lastSent, now)
 		if c.fetch != nil {
-			c.fetch.window.decrease(r.lastSent, now)
+			c.fetch.window.OnTimeout(r.lastSent, now)
 		}
 		if r.attempts > c.spec.Retries {
 			c.end(r, app.TimedOut, nil)
@@ -204,7 +211,7 @@ func (c *Consumer) onAlarm() {
 
 // settle sends what may be sent, sets the alarm, and notices when the consumer has finished.
 func (c *Consumer) settle() {
-	for c.fetch == nil || c.fetch.window.hasRoom(c.inFlight.length) {
+	for c.fetch == nil || c.fetch.hasRoom(c.inFlight.length) {
 		if c.overdue.front != nil {
 			c.transmit(c.overdue.front)
 		} else if c.fetch != nil && !c.stopped {
@@ -230,8 +237,7 @@ func (c *Consumer) end(r *request, outcome app.Outcome, answer *app.Packet) {
 	*done = app.Request{Name: r.name, Number: r.number, Outcome: outcome, FirstSent: r.firstSent, LastSent: r.lastSent, Attempts: r.attempts}
 	switch outcome {
 	case app.Satisfied:
-		var data ndn.Data
-		_ = data.Parse(answer.Wire) // a host delivers only well-formed packets
+		data := answer.Data()
 		done.Hops, done.Bytes, done.FromCache = answer.Hops, len(data.Content), answer.FromCache
 		now := c.host.Now()
 		// After a retransmission there is no telling which Interest was answered (Karn's rule).
@@ -239,13 +245,13 @@ func (c *Consumer) end(r *request, outcome app.Outcome, answer *app.Packet) {
 			c.timer.onRoundTrip(now - r.lastSent)
 		}
 		if c.fetch != nil {
-			c.fetch.onData(r, &data, now)
+			c.fetch.onData(r, &data, answer.Marked, now)
 		}
 	case app.Nacked:
 		done.Reason = answer.Reason
 	}
 	if c.fetch != nil {
-		done.Window = c.fetch.window.size
+		done.Window = c.fetch.window.Window()
 	}
 	c.open.close(r)
 	c.host.EndRequest(done)

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/namefold/namefold/app/congestion"
 	"github.com/namefold/namefold/ndn"
 	"github.com/namefold/namefold/sim/scenario"
 )
@@ -14,7 +15,7 @@ import (
 // fetch downloads objects in segments. It knows their names and sizes beforehand, as if from a manifest,
 // so its window runs on from one file into the next.
 type fetch struct {
-	window      window
+	window      congestion.Controller
 	prefix      ndn.Name
 	files       []file // or, if nil, one made-up object
 	segmentSize int
@@ -33,8 +34,8 @@ type Download struct {
 	LastData          time.Duration
 }
 
-func newFetch(spec *scenario.Consumer, source *ProducerConfig) (*fetch, error) {
-	f := &fetch{window: newWindow(spec.Fetch.Window, spec.Lifetime), prefix: spec.Prefix, Download: Download{Files: 1}}
+func newFetch(spec *scenario.Consumer, source *ProducerConfig, window congestion.Controller) (*fetch, error) {
+	f := &fetch{window: window, prefix: spec.Prefix, Download: Download{Files: 1}}
 	switch size := spec.Fetch.Bytes; {
 	case size > 0 && source.Files != nil:
 		return nil, fmt.Errorf("the producer of %s serves files; write fetch: all", spec.Prefix)
@@ -80,15 +81,16 @@ func (f *fetch) next(dst ndn.Name) (ndn.Name, bool) {
 	return dst, true
 }
 
-func (f *fetch) onData(r *request, data *ndn.Data, now time.Duration) {
+func (f *fetch) onData(r *request, data *ndn.Data, marked bool, now time.Duration) {
 	f.Received++
 	f.Bytes += len(data.Content)
 	f.LastData = now
 	if f.files != nil && !bytes.Equal(data.Content, r.want) || f.files == nil && !data.HasValidDigest() {
 		f.Damaged++
 	}
-	if r.attempts == 1 {
-		f.window.onRoundTrip(now - r.lastSent)
-	}
-	f.window.onData(r.lastSent, now)
+	f.window.OnData(congestion.Ack{Sent: r.lastSent, Now: now, Retransmitted: r.attempts > 1, Marked: marked, Bytes: len(data.Content)})
+}
+
+func (f *fetch) hasRoom(inFlight int) bool {
+	return inFlight == 0 || float64(inFlight+1) <= f.window.Window()
 }

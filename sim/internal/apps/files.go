@@ -86,7 +86,7 @@ func (s *Shared) readFolder(folder string) (*Files, error) {
 		s.warnf("%s: symbolic links and special files are not served (%d found)", folder, skipped)
 	}
 	set := &Files{files: make([]file, 0, count)}
-	if _, err = s.walk(folder, func(path, relative string, _ fs.DirEntry) error { return set.add(path, relative) }); err != nil {
+	if _, err := s.walk(folder, func(path, relative string, _ fs.DirEntry) error { return set.add(path, relative) }); err != nil {
 		return nil, err
 	}
 	if len(set.files) == 0 {

@@ -24,6 +24,7 @@ type ProducerConfig struct {
 const (
 	NoSuchFile  = "no_such_file"
 	WrongOrigin = "wrong_origin"
+	Silent      = "silent_producer"
 )
 
 // Producer answers Interests at once, with Data signed by DigestSha256.
@@ -46,6 +47,10 @@ func (p *Producer) Start(host app.Host) error {
 
 // OnInterest implements app.App.
 func (p *Producer) OnInterest(interest *app.Packet) {
+	if p.Spec.Silent {
+		p.leave(interest, Silent)
+		return
+	}
 	if p.Has != nil && !p.Has(interest.Name) {
 		p.leave(interest, WrongOrigin)
 		return

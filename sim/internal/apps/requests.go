@@ -77,7 +77,8 @@ func (x *requestIndex) open(name ndn.Name) *request {
 	if x.newest == nil {
 		x.newest = map[string]*request{}
 	}
-	if r.older = x.newest[r.key()]; r.older != nil {
+	r.older = x.newest[r.key()]
+	if r.older != nil {
 		r.older.newer = r
 	}
 	x.newest[r.key()] = r

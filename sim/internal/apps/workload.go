@@ -31,7 +31,7 @@ func (c *Consumer) chooseWorkload(config *ConsumerConfig) (err error) {
 		c.names = oneName(*config.OnlyName)
 		c.arrivals = func() float64 { return 0 }
 	case spec.Fetch != nil:
-		c.fetch, err = newFetch(spec, config.Source)
+		c.fetch, err = newFetch(spec, config.Source, config.Window)
 		c.names = c.fetch
 	case spec.Trace != "":
 		err = c.followTrace()

@@ -39,6 +39,7 @@ type Channel struct {
 	tap    func(p Packet, compressed []byte)
 
 	compressor *compressor // nil on a plain link
+	marker     *marker     // nil unless it sets congestion marks
 
 	counters  [Periods]LinkCounters
 	queuePeak int
@@ -71,10 +72,16 @@ func (c *Channel) send(p *Packet) {
 		c.net.config.Lost(c.From, c.To, *p, DropLinkDown)
 	case c.idleAt > c.engine.Now() && !c.admit(p):
 		c.overflow(p)
-	case c.compressor != nil:
-		c.compressor.send(p)
 	default:
-		c.enqueue(p, p.linkSize())
+		if c.marker != nil {
+			now := c.engine.Now()
+			c.marker.see(p, now, float64(c.idleAt-now)/c.nsPerByte)
+		}
+		if c.compressor != nil {
+			c.compressor.send(p)
+		} else {
+			c.enqueue(p, p.linkSize())
+		}
 	}
 }
 
@@ -90,7 +97,7 @@ func (c *Channel) enqueue(p *Packet, size int) {
 	c.booked += c.idleAt - start
 	f := c.frames.push()
 	f.Wire, f.Trail, f.IsNack, f.Reason, f.Period = p.Wire, p.Trail, p.IsNack, p.Reason, p.Period
-	f.FromCache = p.FromCache
+	f.FromCache, f.Marked = p.FromCache, p.Marked
 	f.start, f.arrival, f.size = start, c.idleAt+c.delay, int32(size)
 	f.lost = c.random != nil && c.random.Float64() < c.lossChance(size)
 	counters.Packets++

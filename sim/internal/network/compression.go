@@ -50,12 +50,15 @@ func (p *Packet) tag() uint64 {
 	if p.FromCache {
 		tag |= 2
 	}
+	if p.Marked {
+		tag |= 4
+	}
 	return tag
 }
 
 func taggedPacket(frame *ndn.LpPacket, wire []byte, tag uint64) Packet {
 	trail := forwarder.Trail{Hops: uint8(tag >> 16), Cached: tag&1 == 1}
-	return Packet{Wire: wire, IsNack: frame.IsNack, Reason: frame.Reason, Trail: trail, Period: Period(tag >> 8), FromCache: tag&2 != 0}
+	return Packet{Wire: wire, IsNack: frame.IsNack, Reason: frame.Reason, Trail: trail, Period: Period(tag >> 8), FromCache: tag&2 != 0, Marked: tag&4 != 0}
 }
 
 // send takes a packet for which the queue has room. A packet that the queue drops must not be compressed,

@@ -3,6 +3,7 @@ package network
 import (
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/forwarder"
+	"github.com/namefold/namefold/ndn"
 	"github.com/namefold/namefold/sim/internal/engine"
 )
 
@@ -60,6 +61,17 @@ func (n *Node) Inject(from fib.FaceID, wire []byte, period Period) {
 	*net.injections.waiting.push() = injection{n, from, Packet{Wire: wire, Period: period}}
 	net.engine.Schedule(net.engine.Now(), net.injections.id)
 }
+
+// InjectNack is Inject for a Nack of an Interest.
+func (n *Node) InjectNack(from fib.FaceID, interest []byte, reason ndn.NackReason, period Period) {
+	n.Inject(from, interest, period)
+	waiting := &n.net.injections.waiting
+	p := &waiting.at(waiting.len() - 1).packet
+	p.IsNack, p.Reason = true, reason
+}
+
+// Incoming returns, during App.Deliver, the face of the packet that the forwarder is handling.
+func (n *Node) Incoming() fib.FaceID { return n.net.incoming }
 
 // injectionQueue holds the packets of apps until the forwarder that prompted them has returned.
 type injectionQueue struct {

@@ -26,6 +26,9 @@ func (net *Network) addLinks() {
 			if c.loss > 0 || c.byteLoss > 0 {
 				c.random = streams.Loss.Random(sc.Seed, c.Index)
 			}
+			if spec.Marking {
+				c.marker = &marker{}
+			}
 			c.id = net.engine.Register(c)
 			c.FromFace = c.From.addFace(Face{Channel: c})
 		}

@@ -5,6 +5,7 @@
 package network
 
 import (
+	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/forwarder"
 	"github.com/namefold/namefold/sim/internal/engine"
 	"github.com/namefold/namefold/sim/internal/slab"
@@ -45,7 +46,8 @@ type Network struct {
 
 	injections injectionQueue
 	slab       slab.Slab
-	outgoing   Packet // here rather than on the stack, from which a call through an interface would move it
+	incoming   fib.FaceID // see Node.Incoming
+	outgoing   Packet     // here rather than on the stack, from which a call through an interface would move it
 }
 
 // New boots a scenario's nodes and joins them by its links.

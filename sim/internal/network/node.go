@@ -100,12 +100,14 @@ func (n *Node) forward(from fib.FaceID, p *Packet) {
 	// Fields are set one by one: copying a struct that was just built stalls on its small stores.
 	var in forwarder.Packet
 	in.Wire, in.Trail, in.IsNack, in.Reason = p.Wire, p.Trail, p.IsNack, p.Reason
+	in.CongestionMark = p.congestionMark()
 	outputs := n.forwarder.Receive(net.engine.Now(), from, &in)
 	out := &net.outgoing
 	out.Period = p.Period
 	for i := range outputs {
 		o := &outputs[i]
 		out.Wire, out.Trail, out.IsNack, out.Reason = o.Wire, o.Trail, o.IsNack, o.Reason
+		out.Marked = o.CongestionMark > 0
 		// Data that leaves a router as an Interest arrives is a cache hit.
 		out.FromCache = o.Wire[0] == ndn.TypeData && (p.FromCache || p.Wire[0] != ndn.TypeData)
 		if o.Transient {
@@ -117,6 +119,7 @@ func (n *Node) forward(from fib.FaceID, p *Packet) {
 		if f := &n.faces[o.Face]; f.Channel != nil {
 			f.Channel.send(out)
 		} else {
+			net.incoming = from
 			f.App.Deliver(out)
 		}
 	}

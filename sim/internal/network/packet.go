@@ -15,6 +15,7 @@ type Packet struct {
 	Period Period
 
 	FromCache bool // Data that a cache, rather than a producer, put on its way
+	Marked    bool // it bears a congestion mark
 }
 
 // Period says whether a packet counts. A packet inherits it from the one that caused it, so the answer to
@@ -58,11 +59,11 @@ func (p *Packet) Name() ndn.Name {
 
 // linkPacket is p as NDNLPv2 frames it.
 func (p *Packet) linkPacket() ndn.LpPacket {
-	return ndn.LpPacket{Fragment: p.Wire, IsNack: p.IsNack, Reason: p.Reason}
+	return ndn.LpPacket{Fragment: p.Wire, IsNack: p.IsNack, Reason: p.Reason, CongestionMark: p.congestionMark()}
 }
 
 func (p *Packet) linkSize() int {
-	if !p.IsNack {
+	if !p.IsNack && !p.Marked {
 		return len(p.Wire)
 	}
 	lp := p.linkPacket()

@@ -27,6 +27,8 @@ const (
 	Reboot
 	Churn
 	MeasuredRouters
+	Apps
+	Protocol
 )
 
 // Seed returns the seed for one user, such as the consumer or link of that index.

@@ -173,6 +173,7 @@ func measure(r outcome, warn func(string)) map[string]float64 {
 			}
 		}
 	}
+	addMetrics(values, r.Metrics)
 	maps.DeleteFunc(values, func(_ string, value float64) bool { return math.IsNaN(value) || math.IsInf(value, 0) })
 	return values
 }
@@ -188,7 +189,7 @@ func columnsOf(planned []string, records []Record) (columns, consumerGroups []st
 	}
 	names := slices.Sorted(maps.Keys(found))
 	for _, name := range names {
-		if group, counted := strings.CutSuffix(name, ".requests"); counted && found[group+".satisfied"] {
+		if group, counted := strings.CutSuffix(name, ".requests"); counted && found[group+".content_bytes"] {
 			consumerGroups = append(consumerGroups, group)
 		}
 	}

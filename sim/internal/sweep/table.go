@@ -33,6 +33,9 @@ func (s shown) fullTitle() string {
 }
 
 func (s shown) fullHeading() string {
+	if s.unit == "" {
+		return s.heading
+	}
 	return strings.TrimSpace(s.consumers+" "+s.heading) + " (" + s.unit + ")"
 }
 
@@ -40,7 +43,7 @@ func (s shown) withUnit(value float64) string {
 	if s.whole != "" {
 		return page.Percent(value)
 	}
-	return page.Number(value*s.scale) + " " + s.unit
+	return strings.TrimSpace(page.Number(value*s.scale) + " " + s.unit)
 }
 
 // decimalsFor gives a value the number of significant digits.
@@ -178,7 +181,7 @@ func (r *Results) topics(groups []Group) (outstanding, plain []topic) {
 			pooled = append(pooled, topic{all})
 		}
 	}
-	for _, t := range slices.Concat(byGroup, pooled) {
+	for _, t := range slices.Concat(r.metricTopics(groups), byGroup, pooled) {
 		if slices.ContainsFunc(t, func(s shown) bool { return s.standsOut(groups) }) {
 			outstanding = append(outstanding, t)
 		} else {
