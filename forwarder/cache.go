@@ -37,6 +37,9 @@ type cache struct {
 	bytes   int
 	arrived uint64 // packets stored or refreshed so far
 
+	forecast    EvictionForecast // Eviction, if it is one
+	nextVictims [2]int
+
 	root       *orderNode // see cacheorder.go
 	spareNodes *orderNode
 	unordered  []uint32 // slots that SortOnDemand has kept out of the order
@@ -82,6 +85,7 @@ func (f *Forwarder) ConfigureCache(config CacheConfig) {
 			}
 		}
 	}
+	c.forecast, _ = c.Eviction.(EvictionForecast)
 	f.makeRoom(0, 0)
 	if !c.SortOnDemand {
 		c.orderWaiting()
@@ -185,6 +189,9 @@ func (f *Forwarder) store(d *data) bool {
 	c.index.insert(d.hash, slot)
 	f.insertInPolicy(slot)
 	c.order(slot)
+	if c.index.count >= max(largeCache, c.Packets) && f.ahead == nil {
+		c.prefetchNextVictims()
+	}
 	return true
 }
 

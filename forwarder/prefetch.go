@@ -6,7 +6,7 @@ import (
 	"github.com/namefold/namefold/internal/prefetch"
 )
 
-// These ask the processor for the memory that a burst's pipelines will probably
+// These ask the processor for the memory that the pipelines will probably
 // touch. A wrong guess costs only time.
 
 // prefetchGroups asks for the packet's place in each index.
@@ -39,11 +39,10 @@ func (f *Forwarder) prefetchEntries(packets []readAhead) (victims []int) {
 			}
 		}
 	}
-	forecast, ok := c.Eviction.(EvictionForecast)
-	if !ok || c.index.count+arriving <= c.Packets && c.Bytes == 0 {
+	if c.forecast == nil || c.index.count+arriving <= c.Packets && c.Bytes == 0 {
 		return nil
 	}
-	victims = f.burst.victims[:forecast.NextVictims(f.burst.victims[:arriving])]
+	victims = f.burst.victims[:c.forecast.NextVictims(f.burst.victims[:arriving])]
 	for _, slot := range victims {
 		prefetchValue(&c.entries[slot])
 	}
@@ -69,6 +68,19 @@ func (f *Forwarder) prefetchBuffers(packets []readAhead, victims []int) {
 		if e.bin != nil {
 			prefetch.ThreeLines(unsafe.Pointer(unsafe.SliceData(e.bin.slots)))
 		}
+	}
+}
+
+// largeCache is the size of a content store, in packets, from which it pays to
+// prefetch for a single packet too.
+const largeCache = 1024
+
+// prefetchNextVictims prepares the evictions that the next two packets will cause.
+// The first victim's entry was asked for last time, and so can be read now.
+func (c *cache) prefetchNextVictims() {
+	if c.forecast != nil && c.forecast.NextVictims(c.nextVictims[:]) == len(c.nextVictims) {
+		c.index.prefetch(c.entries[c.nextVictims[0]].hash)
+		prefetch.Line(unsafe.Pointer(&c.entries[c.nextVictims[1]]))
 	}
 }
 
