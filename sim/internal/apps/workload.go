@@ -77,17 +77,6 @@ func (n *numberedNames) next(dst ndn.Name) (ndn.Name, bool) {
 	return append(dst, n.prefix...).AppendNumber(ndn.TypeSequenceNumber, n.count-1), true
 }
 
-// routeNames gives a random number under a uniformly drawn prefix, so that consumers share no names.
-type routeNames struct {
-	routes *fib.Entries
-	random *rand.Rand
-}
-
-func (n *routeNames) next(dst ndn.Name) (ndn.Name, bool) {
-	prefix, _ := n.routes.At(n.random.IntN(n.routes.Len()))
-	return append(dst, prefix...).AppendNumber(ndn.TypeSequenceNumber, uint64(n.random.Uint32())), true
-}
-
 // popularNames draws a rank k from 1 by the Zipf-Mandelbrot law, and gives prefix/seq=k. Without a prefix,
 // each rank has one of the listed prefixes, the same for all consumers.
 type popularNames struct {

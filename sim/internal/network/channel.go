@@ -151,7 +151,9 @@ func (c *Channel) Fire() {
 	f := c.frames.pop()
 	c.started = max(c.started-1, 0)
 	if c.frames.len() > 0 {
-		c.engine.Schedule(c.frames.at(0).arrival, c.id)
+		next := c.frames.at(0)
+		c.engine.Schedule(next.arrival, c.id)
+		prefetchEnds(next.Wire)
 	}
 	var compressed []byte
 	if c.compressor != nil {
