@@ -25,6 +25,7 @@ type simFlags struct {
 	seed      uint64
 	set       []string
 	noCompare bool
+	routers   string
 	out       outFlags
 
 	explain, from, at       string
@@ -64,6 +65,7 @@ Ctrl-C stops the run and reports what was gathered, marked as partial.`,
 	flags.Uint64Var(&f.seed, "seed", 0, "use seed `N` in place of the scenario's")
 	flags.StringArrayVar(&f.set, "set", nil, "change a scenario `KEY=VALUE`, such as consumers.0.rate=50; may be repeated")
 	flags.BoolVar(&f.noCompare, "no-compare", false, "do not build and time each kind of table after the run")
+	flags.StringVar(&f.routers, "measure-routers", string(sim.SomeRouters), "build and measure the own tables of `WHICH` routers: all, sample (all up to 32) or none")
 	flags.StringVar(&f.explain, "explain", "", "follow one Interest for `NAME` hop by hop")
 	flags.StringVar(&f.from, "from", "", "with --explain: the `NODE` that sends it (default: a consumer's)")
 	flags.StringVar(&f.at, "at", "", "with --explain: send it at `TIME`, amid the traffic (default: into an idle network)")
@@ -93,6 +95,10 @@ func (a *process) sim(cmd *cobra.Command, path string, f simFlags) error {
 	if f.print && (overrides != nil || f.names != "") {
 		return usageErrorf("--print gives the scenario as it is written, without --set, --seed, --fib or --names; --out DIR saves it with them")
 	}
+	routers := sim.RouterChoice(f.routers)
+	if routers != sim.AllRouters && routers != sim.SomeRouters && routers != sim.NoRouters {
+		return usageErrorf("--measure-routers takes all, sample or none, not %q", f.routers)
+	}
 	probe, err := f.probe(cmd)
 	if err != nil {
 		return err
@@ -110,7 +116,7 @@ func (a *process) sim(cmd *cobra.Command, path string, f simFlags) error {
 		return err
 	}
 	opts := sim.Options{
-		CompareTables: !f.noCompare, Column: f.list.Column, SkipInvalid: f.list.SkipInvalid,
+		CompareTables: !f.noCompare, MeasureRouters: routers, Column: f.list.Column, SkipInvalid: f.list.SkipInvalid,
 		Stdin: a.stdin, Warn: a.warn, Progress: a.bar.Update, Extensions: a.options.Extensions,
 	}
 	if probe != nil {

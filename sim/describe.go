@@ -4,9 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/forwarder"
-	"github.com/namefold/namefold/ndn"
 	"github.com/namefold/namefold/sim/internal/apps"
 	"github.com/namefold/namefold/sim/internal/network"
 )
@@ -72,37 +70,17 @@ func (s *simulation) describe(n *network.Node, event forwarder.Event) Step {
 	case forwarder.Aggregated:
 		step.Text = "joins an Interest that is already pending"
 	case forwarder.RouteLookup:
-		step.Prefix, step.Text = s.describeLookup(n, event.Name, event.NextHops)
+		step.Prefix, step.Text = s.describeLookup(n, event)
 	case forwarder.Dropped:
 		step.Reason = event.Drop.String()
 		step.Text = fmt.Sprintf("dropped (%s): %s", step.Reason, DropMeaning(step.Reason))
+		if event.Drop == forwarder.DropDuplicateNonce {
+			if loop := s.explainer.loopTo(n.Name()); loop != nil {
+				step.Text = fmt.Sprintf("dropped (%s): the Interest has gone round a loop of routes, %s", step.Reason, strings.Join(loop, " → "))
+			}
+		}
 	default:
 		step.Text = step.Kind
 	}
 	return step
-}
-
-func (s *simulation) describeLookup(n *network.Node, name ndn.Name, hops []fib.NextHop) (prefix, text string) {
-	match := s.routes.Router(n.Index).Explain(name)
-	if match.Found {
-		prefix = match.Prefix.String()
-	}
-	var labels []string
-	for _, hop := range hops {
-		labels = append(labels, fmt.Sprintf("%s at cost %d", n.Faces()[hop.Face].Peer(), hop.Cost))
-	}
-	switch {
-	case !match.Found && match.Near != nil:
-		text = fmt.Sprintf("matches no prefix in the FIB (a near one is %s)", match.Near)
-	case !match.Found:
-		text = "matches no prefix in the FIB"
-	case len(hops) == 0:
-		text = fmt.Sprintf("matches %s, but no path leads to its producer at %s", prefix, s.net.Nodes[match.Origin].Name())
-	default:
-		text = fmt.Sprintf("matches %s: %s", prefix, strings.Join(labels, ", "))
-	}
-	if match.LeftOut != nil {
-		text += fmt.Sprintf("; %s did not fit in fib_memory", match.LeftOut)
-	}
-	return prefix, text
 }

@@ -56,7 +56,7 @@ type Step struct {
 
 // Explain follows one Interest hop by hop, until it is answered or its lifetime ends.
 func Explain(ctx context.Context, sc *scenario.Scenario, probe Probe, opts Options) (*Explanation, error) {
-	e := &explainer{name: probe.Name}
+	e := &explainer{name: probe.Name, workload: sc.Consumers}
 	if err := e.aim(sc, probe); err != nil {
 		return nil, err
 	}
@@ -85,6 +85,8 @@ type explainer struct {
 	probe  *consumer
 	idle   bool // nothing else makes requests
 	active bool // the probe has been sent
+
+	workload []scenario.Consumer // the scenario's, even if they are kept idle
 }
 
 // aim makes the probe resemble the first consumer who could ask for its name.

@@ -134,6 +134,7 @@ func (s *simulation) startRecording() {
 	for i := range s.net.Nodes {
 		s.net.Nodes[i].CountFaces()
 	}
+	s.followTables()
 	interval := recorder.Interval
 	if interval <= 0 {
 		interval = max(s.scenario.Duration/100, 1)
@@ -180,7 +181,7 @@ func (s *simulation) sampleNode(n *network.Node, into *NodeSample, sizes routing
 	router, refused := s.routes.Router(n.Index), n.Refused()
 	*into = NodeSample{
 		Counters: n.Counters(), Down: n.Down(), DownDrops: refused[network.Counted] + refused[network.Warmup],
-		FIBRoutes: router.Table().Len(), FIBBytes: sizes.Of(router), Faces: into.Faces[:0],
+		FIBRoutes: router.Len(), FIBBytes: sizes.Of(router), Faces: into.Faces[:0],
 	}
 	for id, f := range n.Faces() {
 		traffic := &n.Traffic()[id]

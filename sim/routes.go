@@ -29,7 +29,7 @@ func (s *simulation) addRoutes() (err error) {
 		adjacencies[i] = routing.Adjacency{Link: c.Link, From: c.From.Index, To: c.To.Index, Face: c.FromFace}
 	}
 	hooks := routing.Hooks{
-		Fail: s.fail, Demand: s.demand,
+		Fail: s.fail, Demand: s.demand, Counts: s.net.CountsLookups, Traced: s.explainer != nil,
 		After: func(delay time.Duration, f func()) { s.timers.set(s.Now()+delay, f) },
 	}
 	return cmp.Or(s.routes.Start(adjacencies, listed, hooks), s.err)
@@ -61,5 +61,8 @@ func servesTheSame(a, b *scenario.Producer) bool {
 // demand describes the scenario's workload, also when a probe is sent into an idle network.
 func (s *simulation) demand(add func(name ndn.Name, requests float64)) {
 	consumers := s.scenario.Consumers
+	if s.explainer != nil {
+		consumers = s.explainer.workload
+	}
 	s.fail(s.shared.Demand(consumers, s.routes.Listed(), s.popularityOrder, add))
 }

@@ -75,8 +75,12 @@ func Run(ctx context.Context, sc *scenario.Scenario, opts Options) (*Result, err
 	if partial {
 		return result, ctx.Err()
 	}
-	if opts.CompareTables {
-		// An interruption here loses only the comparison.
+	// An interruption from here on loses only measurements.
+	err = s.measureRouters(&result.Measured)
+	if err != nil && ctx.Err() == nil {
+		return nil, err
+	}
+	if err == nil && opts.CompareTables {
 		if err = s.compareTables(&result.Measured); err != nil && ctx.Err() == nil {
 			return nil, err
 		}

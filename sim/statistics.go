@@ -156,6 +156,7 @@ func (s *simulation) result(partial bool) *Result {
 	}
 	for i := range s.net.Nodes {
 		r.Nodes[i] = nodeResult(&s.net.Nodes[i], &r.Traffic)
+		r.Nodes[i].FIBPrefixes, r.Nodes[i].FIBMisses = s.routes.Router(i).Len(), s.routes.Router(i).Misses()
 	}
 	for i := range s.net.Channels {
 		r.Links[i] = s.linkResult(&s.net.Channels[i], &r.Traffic)

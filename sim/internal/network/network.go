@@ -44,6 +44,8 @@ type Network struct {
 	engine *engine.Engine
 	warm   bool // the warm-up is over
 
+	countsLookups bool
+
 	injections injectionQueue
 	slab       slab.Slab
 	incoming   fib.FaceID // see Node.Incoming
@@ -72,3 +74,7 @@ func (net *Network) EndWarmup() {
 		net.Nodes[i].excluded = net.Nodes[i].Counters()
 	}
 }
+
+// CountsLookups reports whether a FIB lookup made now is for an Interest that counts: not one of the
+// warm-up, nor one that a Nack has brought back.
+func (net *Network) CountsLookups() bool { return net.countsLookups }

@@ -101,6 +101,7 @@ func (n *Node) forward(from fib.FaceID, p *Packet) {
 	var in forwarder.Packet
 	in.Wire, in.Trail, in.IsNack, in.Reason = p.Wire, p.Trail, p.IsNack, p.Reason
 	in.CongestionMark = p.congestionMark()
+	net.countsLookups = p.Period == Counted && !p.IsNack
 	outputs := n.forwarder.Receive(net.engine.Now(), from, &in)
 	out := &net.outgoing
 	out.Period = p.Period

@@ -8,7 +8,7 @@ import (
 )
 
 // ownTable is one router's table as that router would build it. Its values number the router's different
-// lists of faces, so one with three neighbours has few values, however many origins the network has.
+// lists of next hops, so one with three neighbours has few values, however many origins the network has.
 type ownTable struct {
 	router    *Router
 	options   fib.Options
@@ -20,7 +20,7 @@ type ownTable struct {
 	prefixes, bytes int
 }
 
-// hopNumbers numbers lists of faces. Each keeps the costs that it was first seen with.
+// hopNumbers numbers lists of next hops, alike if fib.SameOrder holds. Each keeps the costs that it was first seen with.
 type hopNumbers struct {
 	fib.HopSets
 	byFaces       map[string]uint32
@@ -43,8 +43,11 @@ func (n *Router) numberHops() *hopNumbers {
 
 func (s *hopNumbers) number(hops []fib.NextHop) uint32 {
 	s.key = s.key[:0]
-	for _, hop := range hops {
-		s.key = binary.AppendUvarint(s.key, uint64(hop.Face))
+	for i, hop := range hops {
+		if i > 0 && hop.Cost > hops[i-1].Cost {
+			s.key = append(s.key, 0) // parts the ranks; faces are written from 1
+		}
+		s.key = binary.AppendUvarint(s.key, uint64(hop.Face)+1)
 	}
 	number, known := s.byFaces[string(s.key)]
 	if !known {
@@ -158,7 +161,7 @@ func (t *ownTable) followHops() error {
 	n, built := t.router, t.sets.byDestination
 	unchanged := len(built) == len(n.routes.destinations)
 	for value := 0; unchanged && value < len(built); value++ {
-		unchanged = sameFaces(t.sets.Get(built[value]), n.hops.Get(uint32(value)))
+		unchanged = fib.SameOrder(t.sets.Get(built[value]), n.hops.Get(uint32(value)))
 	}
 	if unchanged {
 		return nil

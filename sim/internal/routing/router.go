@@ -1,8 +1,6 @@
 package routing
 
 import (
-	"slices"
-
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/ndn"
 	"github.com/namefold/namefold/sim/scenario"
@@ -42,7 +40,7 @@ type route struct {
 // NextHops is the forwarder's view of the FIB.
 func (n *Router) NextHops(name ndn.Name) ([]fib.NextHop, int) {
 	if n.routes.hooks.Traced {
-		n.last = n.Explain(name.Clone())
+		n.last = n.explain(name.Clone())
 	}
 	if n.own == nil && n.spec.FIBMemory == 0 {
 		return n.shared.NextHops(name)
@@ -96,17 +94,12 @@ func (n *Router) longest(name ndn.Name) (best route) {
 func (n *Router) aggregated(name ndn.Name, r route) route {
 	for n.spec.Aggregate && r.found && r.length > 0 {
 		above := n.longest(name[:r.length].Prefix(-1))
-		if !above.found || !sameFaces(above.hops, r.hops) {
+		if !above.found || !fib.SameOrder(above.hops, r.hops) {
 			break
 		}
 		r = above
 	}
 	return r
-}
-
-// sameFaces compares next hops. Costs that do not change their order do not count.
-func sameFaces(a, b []fib.NextHop) bool {
-	return slices.EqualFunc(a, b, func(x, y fib.NextHop) bool { return x.Face == y.Face })
 }
 
 // Misses returns how many Interests wanted a route that a limit on memory had left out.
@@ -150,8 +143,7 @@ type Match struct {
 // ExplainLast describes the latest lookup as it was made, before a route cache learned from it.
 func (n *Router) ExplainLast() Match { return n.last }
 
-// Explain says what a lookup of name would find, and changes nothing.
-func (n *Router) Explain(name ndn.Name) Match {
+func (n *Router) explain(name ndn.Name) Match {
 	taken, wanted, missed := n.choose(name)
 	m := Match{Found: taken.found, Missed: missed}
 	if missed {

@@ -244,7 +244,7 @@ func (r *Routes) sample(routers []*Router) []*Router {
 			chosen, prefixes = append(chosen, n), prefixes+n.Len()
 		}
 	}
-	for _, kind := range fib.Kinds() {
+	for _, kind := range fib.AllKinds() {
 		ofKind := slices.DeleteFunc(slices.Clone(routers), func(n *Router) bool { return n.Kind() != kind })
 		if len(ofKind) > 0 {
 			choose(slices.MaxFunc(ofKind, bySize))

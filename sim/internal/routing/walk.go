@@ -74,7 +74,7 @@ func (n *Router) under(top ndn.Name, aggregate bool) iter.Seq[entry] {
 			if len(above) > 0 {
 				parent := &above[len(above)-1]
 				e.parent = len(parent.prefix)
-				e.held = routed && (!aggregate || !sameFaces(hops, parent.hops))
+				e.held = routed && (!aggregate || !fib.SameOrder(hops, parent.hops))
 			}
 			if e.held {
 				above = append(above, e)
