@@ -103,13 +103,13 @@ apps: [{node: b, kind: own}]`)
 func TestFaultsOfAppsAreErrors(t *testing.T) {
 	for want, fault := range map[string]func(*script){
 		`test.yaml:6: own on "a" at 0s: it sent an empty packet`: func(s *script) { s.Send(app.Outgoing{}) },
-		"no request is open":      func(s *script) { s.EndRequest(&app.Request{Attempts: 1}) },
-		"at least one attempt":    func(s *script) { s.BeginRequest(nil); s.EndRequest(&app.Request{}) },
-		"still open":              func(s *script) { s.BeginRequest(nil); s.Every(time.Minute, func() {}) },
-		"not a finite number":     func(s *script) { s.Observe("x", math.NaN()) },
-		"both Count and Observe":  func(s *script) { s.Observe("x", 1); s.Count("x", 1) },
-		"starts with a letter":    func(s *script) { s.Count("=x", 1) },
-		`there is no router "zz"`: func(s *script) { s.RouteTo("zz", nil) },
+		"no request is open":     func(s *script) { s.EndRequest(&app.Request{Attempts: 1}) },
+		"at least one attempt":   func(s *script) { s.BeginRequest(nil); s.EndRequest(&app.Request{}) },
+		"still open":             func(s *script) { s.BeginRequest(nil); s.Every(time.Minute, func() {}) },
+		"not a finite number":    func(s *script) { s.Observe("x", math.NaN()) },
+		"both Count and Observe": func(s *script) { s.Observe("x", 1); s.Count("x", 1) },
+		"starts with a letter":   func(s *script) { s.Count("=x", 1) },
+		"protocol: own":          func(s *script) { s.RouteTo("b", nil) },
 	} {
 		_, err := sim.Run(t.Context(), load(t, line+"apps: [{node: a, kind: own}]"), withApp(func() app.App { return &script{start: fault} }))
 		if !strings.Contains(fmt.Sprint(err), want) {

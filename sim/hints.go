@@ -34,6 +34,8 @@ func (s *simulation) explainIdleCaches(r *Result) {
 		aggregated += r.Nodes[i].Aggregated
 	}
 	switch {
+	case len(sc.Apps) > 0:
+		// What they ask for is not known.
 	case !namesMayRepeat(sc.Consumers):
 		s.hintf("no_name_repeats", "No cache had a hit, because no name repeats: each request is for a name of its own. "+
 			"Give consumers popular names, as with zipf: {objects: 1000}.")
@@ -143,7 +145,7 @@ func hasSecondPath(sc *scenario.Scenario) bool {
 
 func (s *simulation) explainFailedRetries(r *Result) {
 	sc := s.scenario
-	if r.Traffic.Drops[network.DropLinkDown] == 0 || !hasSecondPath(sc) {
+	if r.Traffic.Drops[network.DropLinkDown] == 0 || !hasSecondPath(sc) || sc.Routing.Protocol != "" {
 		return
 	}
 	var hadChoice, choseByCost bool

@@ -72,6 +72,10 @@ func otherHops(router *routing.Router, prefix ndn.Name, face fib.FaceID) []fib.N
 
 func (h *host) RouteTo(router string, hops []fib.NextHop) {
 	s := h.sim
+	if s.scenario.Routing.Protocol == "" {
+		h.failf("RouteTo: paths are computed; set routing: {protocol: own}")
+		return
+	}
 	if s.nodeNumbers == nil {
 		s.nodeNumbers = map[string]int{}
 		for i := range s.scenario.Nodes {

@@ -68,10 +68,10 @@ func (s *simulation) appResults() (results []AppResult) {
 	return results
 }
 
-// addProtocol starts the scenario's routing protocol on every node.
+// addProtocol starts the built-in routing protocol on every node, if the scenario chooses it.
 func (s *simulation) addProtocol() error {
 	routing := s.scenario.Routing
-	if routing.Protocol == "" {
+	if routing.Protocol != scenario.DistanceVector {
 		return nil
 	}
 	paths := map[scenario.Paths]distancevector.Paths{scenario.EqualPaths: distancevector.Equal, scenario.AllPaths: distancevector.All}

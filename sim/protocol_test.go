@@ -34,6 +34,7 @@ func (h watchingHost) RouteTo(router string, hops []fib.NextHop) {
 	if len(hops) > 0 {
 		h.costs[[2]string{h.Router(), router}] = hops[0].Cost
 	}
+	h.Host.RouteTo(router, hops)
 }
 
 // randomNetwork returns a scenario in which links and a node fail and some links return, and the graph that is left.
@@ -81,7 +82,14 @@ func TestDistanceVectorEndsAtDijkstrasCosts(t *testing.T) {
 		}
 		text, names, left := randomNetwork(seed, nodes, nameBytes)
 		costs := map[[2]string]uint32{}
-		runWith(t, load(t, text+"apps: [{node: all, kind: own}]"), withApp(func() app.App {
+		// The first router also asks each of the others for Data, once routes have settled.
+		producers, consumers := "producers:\n", "consumers:\n"
+		for _, name := range names[1:] {
+			producers += fmt.Sprintf("  - {node: %s, prefix: /%[1]s}\n", name)
+			consumers += fmt.Sprintf("  - {node: %s, prefix: /%s, rate: 1, start: 59s, retries: 40, lifetime: 1s}\n", names[0], name)
+		}
+		text += producers + consumers
+		r := runWith(t, load(t, text+"routing: {protocol: own}\napps: [{node: all, kind: own}]"), withApp(func() app.App {
 			return watchedProtocol{distancevector.New(distancevector.Config{Dead: 8 * time.Second, MaxHops: nodes}), costs}
 		}))
 		shortest := path.DijkstraAllPaths(left)
@@ -91,6 +99,9 @@ func TestDistanceVectorEndsAtDijkstrasCosts(t *testing.T) {
 				way, want, _ := shortest.Between(int64(a), int64(b))
 				if routed != (len(way) > 1) || routed && float64(got) != want {
 					t.Fatalf("seed %d: from %d to %d the cost is %d (routed: %v), want %g", seed, a, b, got, routed, want)
+				}
+				if a == 0 && b > 0 && routed != (r.Consumers[b-1].Satisfied == 1) {
+					t.Errorf("seed %d: router %d is routed: %v, but %+v", seed, b, routed, r.Consumers[b-1].Outcomes)
 				}
 				if way == nil {
 					cutOff++

@@ -61,7 +61,13 @@ type routingKeys struct {
 
 func (r *resolver) routingProtocol() error {
 	keys, routing := r.doc.Routing, &r.Scenario.Routing
-	if routing.Protocol == "" {
+	for i := range r.doc.Events {
+		if event := &r.doc.Events[i]; routing.Protocol != "" && event.RerouteAfter != nil {
+			r.warnf(event.Position, "reroute_after is ignored: with a routing protocol, routers find out by themselves")
+			event.RerouteAfter = nil
+		}
+	}
+	if routing.Protocol != DistanceVector {
 		if routing.Hello != 0 || routing.Dead != 0 {
 			return keys.Errorf("hello and dead go with protocol: %s", DistanceVector)
 		}
@@ -76,18 +82,16 @@ func (r *resolver) routingProtocol() error {
 	if routing.Hello < time.Millisecond || routing.Dead <= routing.Hello || routing.Dead > units.MaxDuration {
 		return keys.Errorf("hello (%v) must be at least 1ms, and dead (%v) longer than that, up to 365d", routing.Hello, routing.Dead)
 	}
-	for _, event := range r.doc.Events {
-		if event.RerouteAfter != nil {
-			return event.Errorf("with a routing protocol, routers find out by themselves; leave out reroute_after")
-		}
-	}
 	return nil
 }
 
 func (r Routing) yaml() flowMap {
 	m := flowMap{}.raw("paths", string(r.Paths)).raw("metric", string(r.Metric))
 	if r.Protocol != "" {
-		m = m.raw("protocol", r.Protocol).raw("hello", units.FormatDuration(r.Hello)).raw("dead", units.FormatDuration(r.Dead))
+		m = m.raw("protocol", r.Protocol)
+	}
+	if r.Protocol == DistanceVector {
+		m = m.raw("hello", units.FormatDuration(r.Hello)).raw("dead", units.FormatDuration(r.Dead))
 	}
 	return m
 }

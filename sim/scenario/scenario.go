@@ -93,9 +93,9 @@ type Routing struct {
 	Paths  Paths  `key:"paths" enum:"best|equal|all|origins" doc:"Next hops for each destination: the best one (default), all of the least cost, every neighbour with a path that does not come back, or the best one towards each origin."`
 	Metric Metric `key:"metric" enum:"cost|delay" doc:"What shortest means: the sum of link costs (default) or of delays."`
 
-	Protocol string        `key:"protocol" enum:"distance-vector" doc:"Routers learn their paths from messages on the links. By default paths are computed."`
-	Hello    time.Duration `key:"hello" above:"0" doc:"With protocol: the time between hellos. Default 1s."`
-	Dead     time.Duration `key:"dead" above:"0" doc:"With protocol: a neighbour that is silent for so long is gone. Default three hellos."`
+	Protocol string        `key:"protocol" enum:"distance-vector|own" doc:"Routers learn their paths from messages on the links; with own, from your apps. By default paths are computed."`
+	Hello    time.Duration `key:"hello" above:"0" doc:"With distance-vector: the time between hellos. Default 1s."`
+	Dead     time.Duration `key:"dead" above:"0" doc:"With distance-vector: a neighbour that is silent for so long is gone. Default three hellos."`
 }
 
 // Paths is how many next hops a router has for a destination.
