@@ -10,7 +10,10 @@ import (
 )
 
 func (s *simulation) addNetwork() (err error) {
-	s.net, err = network.New(network.Config{Engine: &s.Engine, Scenario: s.scenario, Boot: s.boot, Lost: s.explainer.lost, Fail: s.fail})
+	s.net, err = network.New(network.Config{
+		Engine: &s.Engine, Scenario: s.scenario, Boot: s.boot, Lost: s.explainer.lost, Fail: s.fail,
+		FIBBytes: s.fibBytes, Served: s.explainer.served,
+	})
 	return cmp.Or(err, s.err)
 }
 

@@ -39,10 +39,12 @@ type Sample struct {
 type NodeSample struct {
 	forwarder.Counters
 	Down      bool
-	DownDrops uint64 // packets from its own apps while it was down
+	DownDrops uint64 // packets from its own apps while it was down, or in its processor when it failed
 	FIBRoutes int
 	FIBBytes  int          // as if the router stood alone
 	Faces     []FaceSample // by face id
+
+	Processing ProcessingSample
 }
 
 // FaceSample is the traffic of a face, without link headers.
@@ -181,7 +183,7 @@ func (s *simulation) sampleNode(n *network.Node, into *NodeSample, sizes routing
 	router, refused := s.routes.Router(n.Index), n.Refused()
 	*into = NodeSample{
 		Counters: n.Counters(), Down: n.Down(), DownDrops: refused[network.Counted] + refused[network.Warmup],
-		FIBRoutes: router.Len(), FIBBytes: sizes.Of(router), Faces: into.Faces[:0],
+		FIBRoutes: router.Len(), FIBBytes: sizes.Of(router), Faces: into.Faces[:0], Processing: sampleProcessing(n),
 	}
 	for id, f := range n.Faces() {
 		traffic := &n.Traffic()[id]

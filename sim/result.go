@@ -101,6 +101,9 @@ type NodeResult struct {
 
 	FIBPrefixes int    `json:"fib_prefixes"` // in its own table at the end
 	FIBMisses   uint64 `json:"fib_misses"`   // Interests whose route fib_memory had left out
+	FIBLookups  uint64 `json:"fib_lookups"`
+
+	Processing *ProcessingResult `json:"processing,omitempty"` // nil if packets take no time
 }
 
 // LinkResult is one direction of a link.
@@ -177,6 +180,8 @@ type Measured struct {
 	FIBLimits []FIBLimit      `json:"fib_limits,omitempty"`
 	// Routers has the tables of Options.MeasureRouters, in the scenario's order.
 	Routers []RouterTable `json:"routers,omitempty"`
+	// Alternatives has the tables of Options.CompareRouters, in the scenario's order.
+	Alternatives []RouterAlternatives `json:"alternatives,omitempty"`
 }
 
 // FIBLimit tells how many of the routes of time zero fit the routers that have one limit on FIB memory.

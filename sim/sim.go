@@ -34,6 +34,8 @@ type Options struct {
 
 	// CompareTables has every kind of table built and measured after the run, for Measured.FIB.
 	CompareTables bool
+	// CompareRouters has some routers' tables built as every kind, with and without aggregation, for Measured.Alternatives.
+	CompareRouters bool
 	// MeasureRouters chooses the routers of Measured.Routers.
 	MeasureRouters RouterChoice
 	Recorder       Recorder
@@ -77,6 +79,9 @@ func Run(ctx context.Context, sc *scenario.Scenario, opts Options) (*Result, err
 	}
 	// An interruption from here on loses only measurements.
 	err = s.measureRouters(&result.Measured)
+	if err == nil {
+		err = s.compareRouters(&result.Measured)
+	}
 	if err != nil && ctx.Err() == nil {
 		return nil, err
 	}

@@ -165,6 +165,7 @@ func (s *simulation) result(partial bool) *Result {
 		r.Consumers[i] = c.result()
 	}
 	r.Apps, r.Metrics = s.appResults(), s.metricResults()
+	s.addProcessing(r)
 	r.Groups = s.groupResults(r.Consumers)
 	s.findHints(r)
 	r.Hints = s.hints

@@ -29,6 +29,9 @@ type Config struct {
 	Boot func(n *Node, seed uint64) (*forwarder.Forwarder, error)
 	// Lost is told of each packet that the network drops. If it was not bound for a link, to is nil.
 	Lost func(from, to *Node, p Packet, reason string)
+	// FIBBytes and Served are for nodes with processing time: the present size of the FIB, and each packet's time.
+	FIBBytes func(*Node) int
+	Served   func(n *Node, p *Packet, service Service)
 	// Fail ends the run, unless the error is nil.
 	Fail func(error)
 }
@@ -59,6 +62,7 @@ func New(config Config) (*Network, error) {
 	for i := range net.Nodes {
 		n := &net.Nodes[i]
 		n.net, n.Index = net, i
+		n.addProcessor()
 		if err := n.boot(); err != nil {
 			return nil, err
 		}

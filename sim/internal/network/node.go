@@ -16,10 +16,12 @@ type Node struct {
 	faces     []Face               // by fib.FaceID: links in the scenario's order, then apps
 	traffic   []FaceTraffic        // by face; nil until CountFaces
 	boots     int
+	processor *Processor // nil if packets take no time
+	holding   bool       // what the forwarder sends waits in the processor
 
 	earlier  forwarder.Counters // of the forwarders that it had before it failed
 	excluded forwarder.Counters // the warm-up's share
-	refused  [Periods]uint64    // packets from its apps while it was down
+	refused  [Periods]uint64    // packets from its apps while it was down, and those in its processor when it failed
 }
 
 // Name returns the node's name in the scenario.
@@ -74,10 +76,22 @@ func (n *Node) shutDown() {
 	n.earlier = n.Counters()
 	n.earlier.PITEntries, n.earlier.PITBytes, n.earlier.CachePackets, n.earlier.CacheBytes, n.earlier.DeadNonces = 0, 0, 0, 0, 0
 	n.forwarder = nil
+	if n.processor != nil {
+		n.processor.abandon()
+	}
 }
 
-// receive runs a packet through the forwarder and sends what comes out.
+// receive takes a packet from a link or an app.
 func (n *Node) receive(from fib.FaceID, p *Packet) {
+	if n.processor != nil {
+		n.processor.arrive(from, p)
+		return
+	}
+	n.handle(from, p)
+}
+
+// handle runs a packet through the forwarder and sends what comes out.
+func (n *Node) handle(from fib.FaceID, p *Packet) {
 	if p.Period == Warmup && n.net.warm {
 		n.receiveExcluded(from, p)
 		return
@@ -114,15 +128,24 @@ func (n *Node) forward(from fib.FaceID, p *Packet) {
 		if o.Transient {
 			out.Wire = net.slab.Keep(o.Wire)
 		}
-		if n.traffic != nil {
-			n.traffic[o.Face].Out.add(out)
-		}
-		if f := &n.faces[o.Face]; f.Channel != nil {
-			f.Channel.send(out)
+		if n.holding {
+			n.processor.hold(o.Face, out)
 		} else {
-			net.incoming = from
-			f.App.Deliver(out)
+			n.transmit(from, o.Face, out)
 		}
+	}
+}
+
+// transmit sends a packet that was caused by one from another face.
+func (n *Node) transmit(from, to fib.FaceID, p *Packet) {
+	if n.traffic != nil {
+		n.traffic[to].Out.add(p)
+	}
+	if f := &n.faces[to]; f.Channel != nil {
+		f.Channel.send(p)
+	} else {
+		n.net.incoming = from
+		f.App.Deliver(p)
 	}
 }
 
@@ -143,5 +166,5 @@ func (n *Node) Counted() forwarder.Counters {
 	return subtractCounters(n.Counters(), n.excluded)
 }
 
-// Refused returns how many packets the node's apps sent while it was down.
+// Refused returns how many packets the node lost by being down: its apps', and those that it was processing.
 func (n *Node) Refused() [Periods]uint64 { return n.refused }
