@@ -21,6 +21,8 @@ type compareFlags struct {
 	list      *namelist.Options
 	synthetic int
 	out       string
+
+	ownNextHops bool
 }
 
 func newCompareCommand(a *process) *cobra.Command {
@@ -31,8 +33,9 @@ func newCompareCommand(a *process) *cobra.Command {
 		Long: `Builds each kind of table on the same prefixes, checks that all give the same
 answers, and measures memory, build time and lookups on one core.
 
-Each prefix gets one of 16 next hops. Each lookup is a random prefix plus one to
-three components, and one in ten is altered so that it nearly always misses.`,
+Each prefix gets one of 16 next hops, or those of the list with --own-next-hops.
+Each lookup is a random prefix plus one to three components, and one in ten is
+altered so that it nearly always misses.`,
 		Example: `  namefold compare top-1m.csv
   namefold compare --synthetic 1000000
   namefold compare names.txt.gz --json
@@ -47,7 +50,9 @@ three components, and one in ten is altered so that it nearly always misses.`,
 	}
 	f.list = a.addListFlags(cmd)
 	flags := cmd.Flags()
-	flags.Var((*kindFlag)(&f.Only), "fib", "measure only this kind of table: compressed, plain or hash")
+	addKindFlagAs(cmd, &f.Only, "measure only this kind of table")
+	flags.BoolVar(&f.ownNextHops, "own-next-hops", false, "use the next hops of the route list, in place of 16 at random")
+	flags.BoolVar(&f.All, "all", false, "also measure the published designs patricia and component-codes")
 	flags.IntVar(&f.synthetic, "synthetic", 0, "compare on `N` synthetic names instead of a list")
 	flags.StringVar(&f.out, "out", "", "also chart size and rate against table size and anchors, into `DIR`")
 	flags.BoolVar(&f.Aggregate, "aggregate", false, "also show what aggregation saves, with the list's own next hops if it has any")
@@ -68,6 +73,10 @@ func (f compareFlags) check(args []string) error {
 		return usageErrorf("--lookups takes 1 to %s", formatCount(comparison.MaxLookups))
 	case f.Anchors < 0 || f.Anchors > namecodec.MaxAnchors:
 		return usageErrorf("--anchors takes 1 to %s", formatCount(namecodec.MaxAnchors))
+	case f.ownNextHops && f.synthetic > 0:
+		return usageErrorf("--own-next-hops needs a route list; synthetic names have no next hops")
+	case f.All && f.Only != "":
+		return usageErrorf("give either --all or --fib")
 	case f.Budget <= 0:
 		return usageErrorf("--time takes a time above zero, such as 10s")
 	}
@@ -107,6 +116,9 @@ func (a *process) compare(ctx context.Context, path string, f compareFlags) (err
 		return a.printJSON(report)
 	}
 	a.printCompareReport(report.Result, report.Synthetic)
+	if report.ListedNextHops {
+		a.printf("The next hops are the list's own.\n")
+	}
 	a.printAggregation(report)
 	if store := report.DeltaStore; store != nil {
 		a.printf("\nThe delta store, an earlier approach with exact match only and no next hops:\n%s, %.2f bytes/prefix, built in %.2f s, %s exact lookups/s\n",

@@ -13,7 +13,7 @@ import (
 // readPrefixes reads the list to compare on. What aggregation saves depends on the next hops, so for that
 // it takes those of the list, if it has any.
 func (f *compareFlags) readPrefixes(ctx context.Context, path string) (*fib.Entries, error) {
-	if !f.Aggregate {
+	if !f.Aggregate && !f.ownNextHops {
 		return namelist.ReadNames(ctx, path, *f.list)
 	}
 	text, err := textfile.Open(path, f.list.Options)
@@ -30,6 +30,8 @@ func (f *compareFlags) readPrefixes(ctx context.Context, path string) (*fib.Entr
 	}
 	if len(routes.Labels) > 0 {
 		f.NextHops = routes.Sets
+	} else if f.ownNextHops {
+		return nil, fmt.Errorf("%s: names no next hops, which --own-next-hops needs; write one after each prefix", text.Name())
 	}
 	return routes.Entries, nil
 }

@@ -61,7 +61,7 @@ func realTable(b *testing.B, kind fib.Kind) fib.Table {
 
 func eachKind(b *testing.B, run func(b *testing.B, table fib.Table)) {
 	b.Helper()
-	for _, kind := range fib.Kinds() {
+	for _, kind := range fib.AllKinds() {
 		b.Run(string(kind), func(b *testing.B) { run(b, realTable(b, kind)) })
 	}
 }

@@ -19,14 +19,16 @@ import (
 //	│ 8 tags │ 8 offsets │ overflow │───────▶│ value │ length │ prefix │
 //	└────────┴───────────┴──────────┘        └───────┴────────┴────────┘
 //
-// A lookup hashes every prefix of the name in one pass and prefetches all their
-// buckets, so it waits for memory twice however deep the name is.
+// A lookup hashes every prefix of the name in one pass. A single lookup then prefetches all
+// their buckets, and so waits for memory twice however deep the name is. A batch is bound by
+// the number of its cache misses instead, so it first asks a Bloom filter of a byte a prefix.
 type flatTable struct {
 	*flatStore // replaced whole when the table grows or has much waste, so that All can go on over the old one
 }
 
 type flatStore struct {
 	buckets []flatBucket
+	filter  []uint64 // a deleted prefix stays in it until the table is built again
 	arena   []byte
 	keys    flatKeys
 	// perDepth counts prefixes by their components, so that a lookup skips the lengths that no prefix has.
@@ -67,6 +69,7 @@ func buildFlatStore(entries *Entries, keys flatKeys, opts Options) (*flatStore, 
 	}
 	s := &flatStore{
 		buckets: make([]flatBucket, 2+int(float64(entries.Len())/flatBuiltLoad)),
+		filter:  make([]uint64, 1+entries.Len()/8),
 		arena:   make([]byte, 0, size),
 		keys:    keys,
 	}
@@ -100,6 +103,11 @@ func (b *flatBucket) isUsed(slot int) bool { return uint16(b.tags[slot%2]>>(slot
 func (b *flatBucket) toggle(slot int, tag uint64) { b.tags[slot%2] ^= tag << (slot / 2 * 16) }
 
 func (s *flatStore) home(hash uint64) int { return int(hash >> 32 * uint64(len(s.buckets)) >> 32) }
+
+// filterBits returns the three bits, all of one word, that a prefix sets in the filter.
+func (s *flatStore) filterBits(hash uint64) (word *uint64, mask uint64) {
+	return &s.filter[hash>>32*uint64(len(s.filter))>>32], 1<<(hash>>15&63) | 1<<(hash>>21&63) | 1<<(hash>>27&63)
+}
 
 func (s *flatStore) after(bucket int) int { return (bucket + 1) % len(s.buckets) }
 
@@ -137,6 +145,8 @@ func (s *flatStore) add(prefix ndn.Name, value uint32) error {
 	s.arena = binary.LittleEndian.AppendUint16(s.arena, uint16(len(prefix)))
 	s.arena = append(s.arena, prefix...)
 	s.account(prefix, 1)
+	word, mask := s.filterBits(hash)
+	*word |= mask
 	for i := s.home(hash); ; i = s.after(i) {
 		b := &s.buckets[i]
 		for slot := range flatSlots {
@@ -223,7 +233,7 @@ func (t *flatTable) Footprint() Footprint {
 	return Footprint{
 		Labels: t.prefixBytes,
 		Structure: (flatHeaderBytes-valueBytes)*t.count + heapsize.Slice(t.buckets) + heapsize.Slice(t.perDepth) +
-			heapsize.Of(t) + heapsize.Of(t.flatStore),
+			heapsize.Slice(t.filter) + heapsize.Of(t) + heapsize.Of(t.flatStore),
 		NextHops: valueBytes * t.count,
 		Slack:    heapsize.Slice(t.arena) - t.prefixBytes - flatHeaderBytes*t.count,
 	}

@@ -58,8 +58,7 @@ type flatCandidate struct {
 // flatWords is scratch space: each word of a name, and the hash's state before it.
 type flatWords [32]struct{ state, word uint64 }
 
-// appendCandidates lists the name's prefixes of the depths that the table has,
-// shortest first, and prefetches their buckets.
+// appendCandidates lists the name's prefixes of the depths that the table has, shortest first.
 func (s *flatStore) appendCandidates(candidates []flatCandidate, name ndn.Name, words *flatWords) []flatCandidate {
 	const wordBytes = 8 * len(flatWords{})
 	text := name[:min(len(name), s.longest, wordBytes-1)]
@@ -82,7 +81,6 @@ func (s *flatStore) appendCandidates(candidates []flatCandidate, name ndn.Name, 
 			} else {
 				hash = s.keys.hash(name[:end])
 			}
-			prefetch.Line(unsafe.Pointer(&s.buckets[s.home(hash)]))
 			candidates = append(candidates, flatCandidate{hash, end})
 		}
 		next, ok := genericKeyAt(name, end)
@@ -98,6 +96,28 @@ func (s *flatStore) appendCandidates(candidates []flatCandidate, name ndn.Name, 
 		}
 	}
 	return candidates
+}
+
+// sift keeps the candidates that pass the filter. It stores each and counts
+// only those, so that no branch waits for the filter's word.
+func (s *flatStore) sift(candidates []flatCandidate) []flatCandidate {
+	kept := 0
+	for _, c := range candidates {
+		word, mask := s.filterBits(c.hash)
+		candidates[kept] = c
+		passed := 0
+		if *word&mask == mask {
+			passed = 1
+		}
+		kept += passed
+	}
+	return candidates[:kept]
+}
+
+func (s *flatStore) prefetchBuckets(candidates []flatCandidate) {
+	for i := len(candidates) - 1; i >= 0; i-- {
+		prefetch.Line(unsafe.Pointer(&s.buckets[s.home(candidates[i].hash)]))
+	}
 }
 
 // trim drops the longest candidates for as long as their buckets rule them out.
@@ -126,11 +146,13 @@ func (s *flatStore) longestOf(candidates []flatCandidate, name ndn.Name) Match {
 func (t *flatTable) Lookup(name ndn.Name) Match {
 	var words flatWords
 	var room [usualDepth]flatCandidate
-	candidates, _ := t.trim(t.appendCandidates(room[:0], name, &words))
+	candidates := t.appendCandidates(room[:0], name, &words)
+	t.prefetchBuckets(candidates)
+	candidates, _ = t.trim(candidates)
 	return t.longestOf(candidates, name)
 }
 
-// LookupBatch takes the names through three steps together: prefetch the buckets,
+// LookupBatch takes the names through its steps together: hash, sift, prefetch the buckets,
 // prefetch the records that the tags point to, and compare.
 func (t *flatTable) LookupBatch(names []ndn.Name, matches []Match) {
 	const together = 32
@@ -144,6 +166,12 @@ func (t *flatTable) LookupBatch(names []ndn.Name, matches []Match) {
 			first := len(all)
 			all = s.appendCandidates(all, names[count], &words)
 			lists[count] = all[first:]
+		}
+		for i := range count {
+			lists[i] = s.sift(lists[i])
+		}
+		for _, list := range lists[:count] {
+			s.prefetchBuckets(list)
 		}
 		for i := range count {
 			var record uint32

@@ -25,6 +25,8 @@ import (
 const (
 	sizeAxis = "bytes per prefix"
 	rateAxis = "million lookups per second, one core"
+
+	rateBySize = "rate-by-size"
 )
 
 // A figure is one chart, with a logarithmic x axis.
@@ -40,7 +42,7 @@ type curve struct {
 	points plotter.XYs
 }
 
-// Write puts four charts into the folder dir, each as SVG and PNG, and their
+// Write puts five charts into the folder dir, each as SVG and PNG, and their
 // figures into series.json.
 func Write(dir string, series *comparison.Series) error {
 	for _, f := range figures(series) {
@@ -87,7 +89,20 @@ func figures(series *comparison.Series) []figure {
 			{"single", 0, false, byAnchors(series, singleRate)},
 			{"batches", 0, true, byAnchors(series, batchRate)},
 		}},
+		sizeAgainstRate(series.ByPrefixes[len(series.ByPrefixes)-1]),
 	}
+}
+
+// sizeAgainstRate gives each table a line from its single rate up to its rate in batches.
+func sizeAgainstRate(whole *compare.Result) figure {
+	f := figure{file: rateBySize, xAxis: sizeAxis, yAxis: rateAxis}
+	f.title = fmt.Sprintf("Rate against memory, %s prefixes: single (marker), in batches (bar)", humanize.Comma(int64(whole.Prefixes)))
+	for t, m := range whole.Tables {
+		if m.Matching != fib.MatchCompressing {
+			f.curves = append(f.curves, curve{m.Label(), t, false, plotter.XYs{{X: size(m), Y: singleRate(m)}, {X: size(m), Y: batchRate(m)}}})
+		}
+	}
+	return f
 }
 
 func byPrefixes(series *comparison.Series, table int, y func(compare.Measurement) float64) (points plotter.XYs) {
@@ -104,8 +119,11 @@ func byAnchors(series *comparison.Series, y func(compare.Measurement) float64) (
 	return points
 }
 
-// palette is four of Okabe and Ito's colours, which the colour-blind tell apart.
-var palette = []color.RGBA{{0, 114, 178, 255}, {0, 158, 115, 255}, {213, 94, 0, 255}, {204, 121, 167, 255}}
+// palette is Okabe and Ito's colours, which the colour-blind tell apart.
+var palette = []color.RGBA{
+	{0, 114, 178, 255}, {0, 158, 115, 255}, {213, 94, 0, 255}, {204, 121, 167, 255},
+	{0, 0, 0, 255}, {230, 159, 0, 255}, {86, 180, 233, 255}, {240, 228, 66, 255},
+}
 
 func (f figure) write(dir string) error {
 	const width, height, legendWidth, margin = 22 * vg.Centimeter, 12 * vg.Centimeter, 5 * vg.Centimeter, 3 * vg.Millimeter
@@ -134,6 +152,25 @@ func (f figure) write(dir string) error {
 	return nil
 }
 
+// ticks marks the measured values of a series, and round sizes otherwise.
+func (f figure) ticks(low, high float64) (ticks plot.ConstantTicks) {
+	mark := func(x float64) { ticks = append(ticks, plot.Tick{Value: x, Label: humanize.Comma(int64(x))}) }
+	if f.file != rateBySize {
+		for _, point := range f.curves[0].points {
+			mark(point.X)
+		}
+		return ticks
+	}
+	for decade := 1.0; decade < high; decade *= 10 {
+		for _, step := range []float64{1, 2, 3, 5, 7} {
+			if x := decade * step; low <= x && x <= high {
+				mark(x)
+			}
+		}
+	}
+	return ticks
+}
+
 // plot returns the legend apart, to be drawn where it covers no curve.
 func (f figure) plot() (*plot.Plot, *plot.Legend, error) {
 	p, legend := plot.New(), plot.NewLegend()
@@ -149,18 +186,17 @@ func (f figure) plot() (*plot.Plot, *plot.Legend, error) {
 		}
 		line.Color, line.Width = palette[c.style%len(palette)], vg.Points(1.5)
 		markers.Color, markers.Shape = line.Color, plotutil.Shape(c.style)
+		if f.file == rateBySize {
+			markers.XYs, markers.Radius = markers.XYs[:1], vg.Points(4)
+		}
 		if c.dashed {
 			line.Dashes = []vg.Length{vg.Points(4), vg.Points(3)}
 		}
 		p.Add(line, markers)
 		legend.Add(c.label, line, markers)
 	}
-	var ticks plot.ConstantTicks
-	for _, point := range f.curves[0].points {
-		ticks = append(ticks, plot.Tick{Value: point.X, Label: humanize.Comma(int64(point.X))})
-	}
-	p.X.Scale, p.X.Tick.Marker = plot.LogScale{}, ticks
 	p.X.Min, p.X.Max = p.X.Min/1.2, p.X.Max*1.2
+	p.X.Scale, p.X.Tick.Marker = plot.LogScale{}, f.ticks(p.X.Min, p.X.Max)
 	p.Y.Min, p.Y.Max = 0, p.Y.Max*1.1
 	return p, &legend, nil
 }

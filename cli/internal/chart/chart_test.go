@@ -30,6 +30,7 @@ func TestCurvesHoldTheMeasuredFigures(t *testing.T) {
 		{1, 1, plotter.XYs{{X: 10, Y: 5}, {X: 100, Y: 5}}},
 		{2, 0, plotter.XYs{{X: 250, Y: 13}}},
 		{3, 0, plotter.XYs{{X: 250, Y: 2}}},
+		{4, 0, plotter.XYs{{X: 12, Y: 2}, {X: 12, Y: 5}}},
 	} {
 		if points := got[c.figure].curves[c.curve].points; !slices.Equal(points, c.want) {
 			t.Errorf("%s: got %v, want %v", got[c.figure].file, points, c.want)

@@ -17,6 +17,7 @@ const MaxLookups = 50_000_000
 // Options say what to compare.
 type Options struct {
 	Only      fib.Kind // if set, the one kind to measure
+	All       bool     // also the published designs
 	Anchors   int      // the most in a dictionary; 0 for as many as pay
 	Lookups   int
 	Budget    time.Duration // for timing the tables
@@ -36,6 +37,8 @@ type Report struct {
 	Aggregation *Aggregation `json:"aggregation,omitempty"`
 	Synthetic   bool         `json:"synthetic"`
 	Series      *Series      `json:"-"`
+
+	ListedNextHops bool `json:"listed_next_hops"` // the list's own, not drawn at random
 }
 
 // Run gives the entries next hops, and measures. There must be at least one.
@@ -46,7 +49,7 @@ func Run(ctx context.Context, entries *fib.Entries, opts Options) (report Report
 		setup.NextHops = compare.AssignNextHops(entries, opts.Seed)
 	}
 	setup.Lookups = compare.Lookups(entries, opts.Lookups, opts.Seed)
-	report.Synthetic = opts.Synthetic
+	report.Synthetic, report.ListedNextHops = opts.Synthetic, opts.NextHops != nil
 	report.Result, err = compare.Run(ctx, entries, setup)
 	if err != nil {
 		return Report{}, err
@@ -70,16 +73,24 @@ func Run(ctx context.Context, entries *fib.Entries, opts Options) (report Report
 	return report, err
 }
 
-// tables lists each kind, and then the compressed kind's other way of matching.
+// tables lists what to measure. Programs read the first four rows by position, so others come after.
 func (o Options) tables() []fib.Options {
 	training := namecodec.Options{Anchors: o.Anchors}
 	if o.Only != "" {
 		return []fib.Options{{Kind: o.Only, Training: training}}
 	}
-	return []fib.Options{
+	tables := []fib.Options{
 		{Kind: fib.Compressed, Training: training},
 		{Kind: fib.Plain},
 		{Kind: fib.Hash},
 		{Kind: fib.Compressed, Training: training, Matching: fib.MatchCompressing},
+		{Kind: fib.Flat},
 	}
+	if o.All {
+		tables = append(tables, fib.Options{Kind: fib.Patricia}, fib.Options{Kind: fib.ComponentCodes})
+	}
+	for _, kind := range fib.RegisteredKinds() {
+		tables = append(tables, fib.Options{Kind: kind})
+	}
+	return tables
 }
