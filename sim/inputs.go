@@ -1,10 +1,13 @@
 package sim
 
 import (
+	"slices"
+
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/internal/namelist"
 	"github.com/namefold/namefold/internal/synthetic"
 	"github.com/namefold/namefold/internal/textfile"
+	"github.com/namefold/namefold/sim/internal/streams"
 	"github.com/namefold/namefold/sim/scenario"
 )
 
@@ -16,6 +19,26 @@ func (s *simulation) listOptions() namelist.Options {
 }
 
 func (s *simulation) readPrefixes(spec *scenario.Routes) (*fib.Entries, error) {
+	all, err := s.allPrefixes(spec)
+	if err != nil || spec.Sample == 0 {
+		return all, err
+	}
+	if spec.Sample > all.Len() {
+		s.warnf("routes.sample is %d, but there are only %d prefixes, so all are kept", spec.Sample, all.Len())
+		return all, nil
+	}
+	// The first of one shuffled order, so that a smaller sample is part of a larger one.
+	chosen := streams.RouteSample.Random(s.scenario.Seed, 0).Perm(all.Len())[:spec.Sample]
+	slices.Sort(chosen)
+	sample := new(fib.Entries)
+	for _, i := range chosen {
+		sample.Add(all.At(i))
+	}
+	sample.Compact()
+	return sample, nil
+}
+
+func (s *simulation) allPrefixes(spec *scenario.Routes) (*fib.Entries, error) {
 	if spec.Names != "" {
 		return namelist.ReadNames(s.ctx, spec.Names, s.listOptions())
 	}

@@ -54,7 +54,7 @@ func (r *resolver) routes() error {
 		return err
 	}
 	r.Routes = &Routes{Position: Position(keys.Position), Synthetic: keys.Synthetic, Origins: origins, Content: keys.resolve(DefaultPayload)}
-	r.Routes.OriginDepth, r.Routes.Churn = keys.OriginDepth, keys.Churn
+	r.Routes.Sample, r.Routes.OriginDepth, r.Routes.Churn = keys.Sample, keys.OriginDepth, keys.Churn
 	if keys.Names != nil {
 		r.Routes.Names, err = r.input(*keys.Names)
 	}

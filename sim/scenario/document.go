@@ -114,6 +114,7 @@ type routesKeys struct {
 	yamldoc.Position
 	Names       *yamldoc.Word `key:"names" doc:"A name list, one prefix, host or URL a line."`
 	Synthetic   int           `key:"synthetic" min:"1" max:"1e8" doc:"In place of names: this many made-up prefixes."`
+	Sample      int           `key:"sample" min:"1" max:"1e8" doc:"Keep only this many of the prefixes, drawn by the seed. Default: all."`
 	Origins     *selector     `key:"origins" doc:"The nodes that serve them. Default all."`
 	OriginDepth int           `key:"origin_depth" min:"1" max:"1000" doc:"Prefixes whose first so many components are equal have one origin. Default: each prefix has its own."`
 	Churn       float64       `key:"churn" unit:"frequency" max:"1e7" doc:"Withdrawals and announcements a second, at Poisson times. Default 0."`

@@ -126,6 +126,7 @@ type Routes struct {
 	Origins   []int
 	Content
 
+	Sample      int     // the most prefixes to keep, drawn by the seed; 0 keeps all
 	OriginDepth int     // prefixes that share so many components share an origin; 0 draws one for each
 	Churn       float64 // withdrawals and announcements per second
 }

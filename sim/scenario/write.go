@@ -141,7 +141,7 @@ func (s *Scenario) routesYAML() flowMap {
 	if r.Churn > 0 {
 		m = m.number("churn", r.Churn)
 	}
-	return m.optional("origin_depth", r.OriginDepth)
+	return m.optional("sample", r.Sample).optional("origin_depth", r.OriginDepth)
 }
 
 func (s *Scenario) producerYAML(p Producer) flowMap {

@@ -29,6 +29,7 @@ const (
 	MeasuredRouters
 	Apps
 	Protocol
+	RouteSample
 )
 
 // Seed returns the seed for one user, such as the consumer or link of that index.
