@@ -60,7 +60,7 @@ type routingKeys struct {
 }
 
 func (r *resolver) routingProtocol() error {
-	keys, routing := r.doc.Routing, &r.Scenario.Routing
+	keys, routing := r.doc.Routing, &r.Routing
 	for i := range r.doc.Events {
 		if event := &r.doc.Events[i]; routing.Protocol != "" && event.RerouteAfter != nil {
 			r.warnf(event.Position, "reroute_after is ignored: with a routing protocol, routers find out by themselves")
