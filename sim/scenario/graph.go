@@ -9,6 +9,9 @@ func (s *Scenario) Graph() *topology.Graph {
 	g := &topology.Graph{Nodes: make([]topology.Node, len(s.Nodes)), Links: make([]topology.Link, len(s.Links))}
 	for i, node := range s.Nodes {
 		g.Nodes[i] = topology.Node{Name: node.Name, Place: node.Place}
+		if node.Cache > 0 {
+			g.Nodes[i].Cache = &node.Cache
+		}
 	}
 	for i, l := range s.Links {
 		g.Links[i] = topology.Link{From: l.From, To: l.To, Delay: &l.Delay, Bandwidth: &l.Bandwidth, Queue: &l.Queue, Loss: &l.Loss, Cost: &l.Cost}

@@ -31,6 +31,9 @@ func (r *resolver) buildNodes() {
 	for i, n := range r.nodes {
 		node.Name, node.Place = n.Name, n.Place
 		r.Nodes[i] = node
+		if n.Cache != nil {
+			r.Nodes[i].Cache = *n.Cache
+		}
 	}
 }
 

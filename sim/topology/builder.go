@@ -22,11 +22,12 @@ const (
 // builder collects the graph and the warnings of one file, whatever its format.
 type builder struct {
 	Graph
-	file  string
-	line  int // being read; 0 once none is
-	index nodename.Index
-	costs map[int]float64 // by link, until finish makes them whole
-	notes []*note
+	file    string
+	options Options
+	line    int // being read; 0 once none is
+	index   nodename.Index
+	costs   map[int]float64 // by link, until finish makes them whole
+	notes   []*note
 }
 
 // note is one kind of warning, however often its cause was met.

@@ -1,5 +1,5 @@
-// Package topology holds network graphs. It reads them from the files of Mini-NDN, ndnSIM, the Internet
-// Topology Zoo and Rocketfuel, generates them, describes them and writes them as YAML.
+// Package topology holds network graphs. It reads them from the files of Mini-NDN, ndnSIM and the public
+// collections of topologies, generates them, describes them and writes them as YAML.
 package topology
 
 import "time"
@@ -14,6 +14,7 @@ type Graph struct {
 type Node struct {
 	Name  string
 	Place *Point // nil if the source gives none
+	Cache *int   // packets; nil if the source gives none
 }
 
 // Point is a place on a map, with Y upwards; longitude and latitude will do.

@@ -12,9 +12,16 @@ const (
 	MaxFileBytes = 256 << 20 // of text, after any decompression
 )
 
+const (
+	maxDepth      = 100    // of nested elements or lists; a drawing from yEd has about ten
+	maxAttributes = 10_000 // that a file declares, or one element has
+)
+
 var (
-	errTooManyNodes = fmt.Errorf("more than the limit of %d nodes", MaxNodes)
-	errTooManyLinks = fmt.Errorf("more than the limit of %d links", MaxLinks)
+	errTooDeep           = fmt.Errorf("nested deeper than the limit of %d levels", maxDepth)
+	errTooManyAttributes = fmt.Errorf("more than the limit of %d keys", maxAttributes)
+	errTooManyNodes      = fmt.Errorf("more than the limit of %d nodes", MaxNodes)
+	errTooManyLinks      = fmt.Errorf("more than the limit of %d links", MaxLinks)
 )
 
 // tally counts what a file lists. Each reader takes one before it parses, which is far slower and keeps

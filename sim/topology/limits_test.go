@@ -30,7 +30,7 @@ func TestFilesPastALimitAreRefusedUnparsed(t *testing.T) {
 			t.Errorf("%.20q: allocated %d bytes and got %v, want %s", c.text, allocated, err, c.want)
 		}
 	}
-	if _, err := Parse([]byte("<graphml>"+strings.Repeat("<key/>", maxGraphMLKeys+1)), Options{}); !strings.Contains(fmt.Sprint(err), "limit of 10000 keys") {
+	if _, err := Parse([]byte("<graphml>"+strings.Repeat("<key/>", maxAttributes+1)), Options{}); !strings.Contains(fmt.Sprint(err), "limit of 10000 keys") {
 		t.Errorf("too many keys: got %v", err)
 	}
 }

@@ -119,6 +119,7 @@ func (b *builder) miniNDNNode(line string) error {
 		return b.errorf(`%.40q is not a node such as "a: _"`, line)
 	}
 	var place *Point
+	var cache *int
 	var ignored []string
 	for _, setting := range settings(parts[3]) {
 		key, value, _ := strings.Cut(setting, "=")
@@ -127,6 +128,10 @@ func (b *builder) miniNDNNode(line string) error {
 			if place == nil {
 				b.warn("a position that is not numbers is ignored", value)
 			}
+		} else if key == "cache" {
+			if err := set(b, "cache", &cache, parseCache, value); err != nil {
+				return err
+			}
 		} else if key != "_" {
 			ignored = append(ignored, key)
 		}
@@ -134,7 +139,11 @@ func (b *builder) miniNDNNode(line string) error {
 	if ignored != nil {
 		b.warn("node settings are ignored", ignored...)
 	}
-	return b.addNode(parts[1], place)
+	if err := b.addNode(parts[1], place); err != nil {
+		return err
+	}
+	b.Nodes[len(b.Nodes)-1].Cache = cache
+	return nil
 }
 
 // miniNDNLink takes names in any case, as Mini-NDN does.

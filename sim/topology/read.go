@@ -12,19 +12,6 @@ import (
 	"github.com/namefold/namefold/internal/textfile"
 )
 
-// Format is a kind of topology file.
-type Format string
-
-// The formats that Parse reads.
-const (
-	MiniNDN         Format = "mini-ndn"
-	NDNSIM          Format = "ndnsim"
-	GraphML         Format = "graphml"
-	RocketfuelMap   Format = "rocketfuel-cch"
-	RocketfuelIntra Format = "rocketfuel-intra"
-	YAML            Format = "yaml"
-)
-
 // Options adjusts reading. The zero value is ready.
 type Options struct {
 	// Name, if set, is what messages call the file in place of its path.
@@ -62,63 +49,18 @@ func view(text []byte) string { return unsafe.String(unsafe.SliceData(text), len
 // Parse reads a topology from UTF-8 text, which it does not keep.
 func Parse(source []byte, opts Options) (*Graph, error) {
 	b, format, text := newBuilder(cmp.Or(opts.Name, "topology")), Detect(source), view(source)
-	read, known := map[Format]func(string) error{
-		MiniNDN: b.readMiniNDN, NDNSIM: b.readNDNSIM, GraphML: b.readGraphML, RocketfuelMap: b.readRocketfuelMap,
-		YAML:            func(string) error { return b.readYAML(source) },
-		RocketfuelIntra: func(text string) error { return b.readRocketfuelIntra(text, opts) },
-	}[format]
-	if !known {
+	b.options = opts
+	read := reader(format)
+	if read == nil {
 		return nil, b.unknownFormat(text)
 	}
 	if opts.Weights != "" && format != RocketfuelIntra {
 		return nil, fmt.Errorf("%s: weights go with a Rocketfuel latencies.intra, and this file is %s", b.file, format)
 	}
-	if err := read(text); err != nil {
+	if err := read(b, text); err != nil {
 		return nil, err
 	}
 	return b.finish(opts)
-}
-
-var (
-	yamlLine = regexp.MustCompile(`^(\{.*)?["']?topology["']?\s*:`)
-	mapLine  = regexp.MustCompile(`^(\d+\s+@|-\d+\s+=)`)
-)
-
-// Detect tells the format of a text, or returns "" if it is none.
-func Detect(text []byte) Format {
-	var first string
-	for _, line := range contentLines(view(text)) {
-		isFirst := first == ""
-		first = cmp.Or(first, line)
-		switch section, _ := miniNDNHeading(line); {
-		case first[0] == '<':
-			return GraphML
-		case ndnSIMSection(line) == "router":
-			return NDNSIM // which skips whatever comes before this line
-		case miniNDNRole(section) != ignoredSection:
-			return MiniNDN
-		case strings.Contains(line, "topology") && yamlLine.MatchString(line):
-			return YAML
-		case isFirst && mapLine.MatchString(line):
-			return RocketfuelMap
-		}
-	}
-	if fields := words(first); len(fields) == 3 && !strings.HasSuffix(fields[0], ":") && isNumber(fields[2]) {
-		return RocketfuelIntra
-	}
-	return ""
-}
-
-func (b *builder) unknownFormat(text string) error {
-	const formats = `Mini-NDN ([nodes] and [links]), ndnSIM ("router" and "link" sections), GraphML, Rocketfuel .cch or .intra, or YAML with the key topology`
-	for number, line := range contentLines(text) {
-		b.line = number
-		if strings.HasPrefix(line, "graph [") {
-			return b.errorf("this is GML; use the network's GraphML file")
-		}
-		return b.errorf("%.40q does not start a topology; expected %s", line, formats)
-	}
-	return fmt.Errorf("%s is empty; expected %s", b.file, formats)
 }
 
 // contentLines gives each line that is neither blank nor a comment, trimmed, with its number.

@@ -77,6 +77,49 @@ c c
 <graph edgedefault="directed"><node id="a"/><node id="b"/><edge source="a" target="b"><data key="c">10</data></edge><edge source="b" target="a"/></graph></graphml>`,
 		[]string{"a, to: b, delay: 3ms"}, []string{"two-way", `no unit, or cannot be read, is ignored: "10"`, "no bandwidth"}},
 
+	{"a.gml", `Creator "yEd"
+graph
+[ directed 1 delay_unit "ms" # a comment
+  node [ id 0 label "S&#227;o Paulo" Longitude 10 Latitude 0 ]
+  node [ id 1 label "Pole" Longitude 70 Latitude 90 ] node [ id 2 graphics [ x 1 y 2 Line [ ] ] ]
+  edge [ source 0 target 1 LinkLabel "OC-3" ] edge [ source 1 target 0 ]
+  edge [ source 1 target 2 delay 4 LinkSpeedRaw 2.0E9 weight 3 ]
+]`, []string{"São Paulo, to: Pole, delay: 50.038ms, bandwidth: 155.52Mbps", `Pole, to: "2", delay: 4ms, bandwidth: 2Gbps, cost: 3`},
+		[]string{"a.gml:6: directed edges", "great-circle", `"OC-3"`}},
+
+	{"a.json", `{"directed": false, "multigraph": true, "graph": {"capacity_unit": "Gbps", "topology": "x"},
+"edges": [{"source": [0, 1], "target": "b", "dist": 400, "capacity": 2.5, "key": 0},
+  {"source": "b", "target": 3, "delay": "3ms", "capacity": null, "extra": {"a": 1}}],
+"nodes": [{"id": [0, 1]}, {"id": "b", "pos": [2, 1]}, {"id": 3, "name": "c"}]}`,
+		[]string{"0,1, to: b, delay: 2ms, bandwidth: 2.5Gbps", "b, to: c, delay: 3ms"}, []string{"a.json:2: delays are estimated from the stated distances", "no bandwidth is known for 1 of 2"}},
+
+	{"a.brite", "Topology: ( 3 Nodes, 3 Edges )\nModel (1 - RTWaxman): 3 100\n\nNodes: ( 3 )\n0 1 1 1 1 -1 RT_NODE\n1 5 1 2 2 -1 RT_NODE\n2 9 1 1 1 -1 RT_NODE\n" +
+		"Edges: ( 3 ):\n0 0 1 4.0 2.5 10.0 -1 -1 E_RT U\n1 1 2 4.0 -1.0 1.0E3 -1 -1 E_AS U\n",
+		[]string{"0, to: 1, delay: 2.5ms, bandwidth: 10Mbps", "1, to: 2, bandwidth: 1Gbps"}, []string{"3 edges, but 3 and 2 follow", "no delay is known for 1 of 2"}},
+
+	{"sndlib.txt", `?SNDlib native format; type: network; version: 1.0
+META (
+  origin = a survey :)
+)
+NODES (
+  A ( 10 0 )
+  B ( 70 90 ) # the pole
+)
+LINKS (
+  L1 ( A B ) 0.00 0.00 0.00 0.00 ( 155.00 1.00 622.00 3.00 )
+  L2 ( B A ) 0.00 0.00 0.00 0.00 ( 155.00 1.00 )
+  L3 ( A B ) 9920.00 0.00 0.00 0.00 ( )
+)
+ADMISSIBLE_PATHS (
+  D (
+    P ( L1 )
+  )
+)
+`, []string{"A, to: B, delay: 50.038ms, bandwidth: 155Mbps", "A, to: B, delay: 50.038ms, bandwidth: 9.92Gbps"},
+		[]string{"first module", "as Mbps", "great-circle", "read once", `ignored: "ADMISSIBLE_PATHS"`}},
+
+	{"as-rel.txt", "# source\n1|2|-1\n2|3|0|bgp\n2|1|1\n", []string{"1, to: 2", "2, to: 3"}, []string{":4: a pair", "plain links", "no delay", "no bandwidth"}},
+
 	{"a.cch", `-5 =192.0.2.1 r1
 1 @Paris,+France + bb	(2) &1 -> <2> <7> {-5} =one.example! r0
 2 @?  	(1) -> <1>  =(null) r1
@@ -125,37 +168,62 @@ func TestSamples(t *testing.T) {
 }
 
 func TestPlaces(t *testing.T) {
-	for _, text := range []string{"router\na NA 1 2\nlink", "[stations]\na: position=2,1,9"} {
+	for _, text := range []string{"router\na NA 1 2\nlink", "[stations]\na: position=2,1,9",
+		"graph [ node [ id 0 pos 2 pos 1 ] ]", "graph [ node [ id 0 graphics [ x 2 y 1 ] ] ]", `{"nodes": [{"id": 0, "pos": [2, 1]}], "links": []}`,
+		"Topology: (1 Nodes, 0 Edges)\nNodes:\n0 2 1", "NODES (\na ( 2 1 )\n)",
+	} {
 		if g, err := Parse([]byte(text), Options{}); err != nil || *g.Nodes[0].Place != (Point{X: 2, Y: 1}) {
 			t.Errorf("%q: got %+v, %v", text, g, err)
 		}
 	}
 }
 
+func TestAMiniNDNNodeKeepsItsCache(t *testing.T) {
+	g, err := Parse([]byte("[nodes]\na: _ cache=100\nb: _"), Options{})
+	if err != nil || g.Nodes[0].Cache == nil || *g.Nodes[0].Cache != 100 || g.Nodes[1].Cache != nil {
+		t.Fatalf("got %+v, %v", g, err)
+	}
+	checkRoundTrip(t, g)
+}
+
 func TestErrorsNameLineAndCause(t *testing.T) {
 	for text, want := range map[string]string{
-		"# nothing\n":                             "f is empty",
-		"\nhello world":                           `f:2: "hello world" does not start a topology`,
-		"graph [\n]":                              "GML",
-		"[nodes]\n[links]":                        "lists no nodes",
-		"[nodes]\na: _\na: _":                     `f:3: node "a" is listed twice`,
-		"[nodes]\na\x1b: _":                       "f:2: \"a\\x1b\" cannot name a node",
-		"[nodes]\nucla:\n[links]\nucla:ucal":      `f:4: the link names node "ucal", which is not listed; did you mean "ucla"?`,
-		"[nodes]\na:\nb:\n[links]\na:b bw=1 BW=2": `f:5: the setting "bw" is repeated`,
-		"[nodes]\na:\nb:\n[links]\na-b":           `f:5: "a-b" is not a link`,
-		"[nodes]\na:\nb:\n[links\na:b":            "f:4: \"[links\" is not a section",
-		"[nodes]\na\nb\n[links]\na:b bw=x":        "f:5: bandwidth:",
-		"[nodes]\na\nb\n[links]\na:b loss=101":    "f:5: loss:",
-		"router\na\nb\nlink\na b 1Mbps 10ms":      "f:5: metric:",
-		"router\na\nb\nlink\na b 1Mbps 1 1ms x":   "f:5: queue:",
-		"<html></html>":                           "expected <graphml>",
-		"<graphml>\n" + tooDeepXML:                "f:2: nested deeper than the limit of 100",
-		"<graphml>\n<node>" + tooDeepXML:          "f:2: nested deeper than the limit of 100",
-		"<graphml>\n<graph>\n<node id='a'>":       "f:3: not valid XML",
-		"<graphml><node id='a'/>\n<edge source='a' target='b'/></graphml>": `f:2: the edge joins "a" and "b"`,
-		"1 @x (1) -> <2> =a r0\n2 @x (1) -> <1":                            "f:2:",
-		"a b 1\nb c -2":                                                    "f:2: -2 is outside",
-		"topology: {nodes: [a], links: [{from: a, to: b}]}":                `f:1: the link names node "b"`,
+		"# nothing\n":                          "f is empty",
+		"\nhello world":                        `f:2: "hello world" does not start a topology`,
+		"graph [\n]":                           "lists no nodes",
+		"graph [\nnode [ id 1 ]\nnode [\nid 2": "f:4: the file ends inside the list that opens on line 3",
+		"graph [\nnode [ id ]\n]":              `f:2: the key "id" has no value`,
+		"graph [\nnode [ label \"a ]\n]":       "f:2: this string has no closing quote",
+		"graph [ node [ id 1 ]\nedge [ source 1 target 2 ] ]":                `f:2: the edge joins "1" and "2"`,
+		"graph [\n" + strings.Repeat("a [ ", 101):                            "f:2: nested deeper than the limit of 100",
+		"{\"nodes\": [\n{\"id\": 1},\n{\"id\": 1}], \"links\": []}":          `f:3: the node's id "1" is empty or repeated`,
+		"{\"nodes\": [\n{\"id\": 1},":                                        "f:2: the JSON ends early",
+		`{"nodes": [{"id": 1}], "adjacency": [[]]}`:                          `no list "links" or "edges"`,
+		"Topology: ( 300000 Nodes, 1 Edges )":                                "f:1: more than the limit of 250000 nodes",
+		"Topology: ( 1 Nodes, 1 Edges )\nNodes:\n0 1 1\nEdges:\n0 0 7 1 1 1": `f:5: the link names node "7"`,
+		"NODES (\na\nb\n)\nLINKS (\nL ( a b ) 1 0 0 0 ( )":                   "f:6: the file ends inside LINKS",
+		"NODES (\na ( 1 x )\n)":                                              "f:2:",
+		"1|2|0\n1|3":                                                         `f:2: "1|3" is not a relationship`,
+		"[nodes]\na: _ cache=lots":                                           "f:2: cache:",
+		"[nodes]\n[links]":                                                   "lists no nodes",
+		"[nodes]\na: _\na: _":                                                `f:3: node "a" is listed twice`,
+		"[nodes]\na\x1b: _":                                                  "f:2: \"a\\x1b\" cannot name a node",
+		"[nodes]\nucla:\n[links]\nucla:ucal":                                 `f:4: the link names node "ucal", which is not listed; did you mean "ucla"?`,
+		"[nodes]\na:\nb:\n[links]\na:b bw=1 BW=2":                            `f:5: the setting "bw" is repeated`,
+		"[nodes]\na:\nb:\n[links]\na-b":                                      `f:5: "a-b" is not a link`,
+		"[nodes]\na:\nb:\n[links\na:b":                                       "f:4: \"[links\" is not a section",
+		"[nodes]\na\nb\n[links]\na:b bw=x":                                   "f:5: bandwidth:",
+		"[nodes]\na\nb\n[links]\na:b loss=101":                               "f:5: loss:",
+		"router\na\nb\nlink\na b 1Mbps 10ms":                                 "f:5: metric:",
+		"router\na\nb\nlink\na b 1Mbps 1 1ms x":                              "f:5: queue:",
+		"<html></html>":                                                      "expected <graphml>",
+		"<graphml>\n" + tooDeepXML:                                           "f:2: nested deeper than the limit of 100",
+		"<graphml>\n<node>" + tooDeepXML:                                     "f:2: nested deeper than the limit of 100",
+		"<graphml>\n<graph>\n<node id='a'>":                                  "f:3: not valid XML",
+		"<graphml><node id='a'/>\n<edge source='a' target='b'/></graphml>":   `f:2: the edge joins "a" and "b"`,
+		"1 @x (1) -> <2> =a r0\n2 @x (1) -> <1":                              "f:2:",
+		"a b 1\nb c -2":                                                      "f:2: -2 is outside",
+		"topology: {nodes: [a], links: [{from: a, to: b}]}":                  `f:1: the link names node "b"`,
 	} {
 		if _, err := Parse([]byte(text), Options{Name: "f"}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %s", text, err, want)

@@ -124,7 +124,8 @@ func (b *builder) intraLinks(text string) ([]intraLink, error) {
 	return links, nil
 }
 
-func (b *builder) readRocketfuelIntra(text string, opts Options) error {
+func (b *builder) readRocketfuelIntra(text string) error {
+	opts := b.options
 	links, err := b.intraLinks(text)
 	if err != nil {
 		return err

@@ -9,7 +9,11 @@ import (
 	"github.com/namefold/namefold/internal/units"
 )
 
-const maxQueue = 10_000_000 // as in a scenario
+// As in a scenario.
+const (
+	maxQueue = 10_000_000
+	maxCache = 1_000_000_000
+)
 
 func parseNumber(text string) (float64, error) {
 	number, err := strconv.ParseFloat(text, 64)
@@ -27,10 +31,14 @@ func parseCost(text string) (float64, error) {
 	return cost, err
 }
 
-func parseQueue(text string) (int, error) {
+func parseQueue(text string) (int, error) { return parsePackets(text, maxQueue) }
+
+func parseCache(text string) (int, error) { return parsePackets(text, maxCache) }
+
+func parsePackets(text string, limit int) (int, error) {
 	packets, err := units.ParseCount(text)
-	if err != nil || packets > maxQueue {
-		return 0, fmt.Errorf("%.40q is not a number of packets from 0 to %d", text, maxQueue)
+	if err != nil || int64(packets) > int64(limit) {
+		return 0, fmt.Errorf("%.40q is not a number of packets from 0 to %d", text, limit)
 	}
 	return int(packets), nil
 }

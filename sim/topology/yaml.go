@@ -15,11 +15,11 @@ func (g *Graph) YAML() ([]byte, error) {
 	number := func(value float64) string { return strconv.FormatFloat(value, 'f', -1, 64) }
 	out := []byte("topology:\n  nodes:\n")
 	for _, node := range g.Nodes {
-		if node.Place == nil {
-			out = fmt.Appendf(out, "    - {name: %s}\n", yamldoc.Quote(node.Name))
-		} else {
-			out = fmt.Appendf(out, "    - {name: %s, x: %s, y: %s}\n", yamldoc.Quote(node.Name), number(node.Place.X), number(node.Place.Y))
+		place := ""
+		if node.Place != nil {
+			place = ", x: " + number(node.Place.X) + ", y: " + number(node.Place.Y)
 		}
+		out = fmt.Appendf(out, "    - {name: %s%s%s}\n", yamldoc.Quote(node.Name), place, optionalKey("cache", node.Cache, strconv.Itoa))
 	}
 	if len(g.Links) > 0 {
 		out = append(out, "  links:\n"...)
@@ -50,9 +50,10 @@ func optionalKey[T any](key string, value *T, format func(T) string) string {
 type yamlFile struct {
 	Topology struct {
 		Nodes []struct {
-			Name yamldoc.Word `key:"name,short"`
-			X    *float64     `key:"x"`
-			Y    *float64     `key:"y"`
+			Name  yamldoc.Word `key:"name,short"`
+			X     *float64     `key:"x"`
+			Y     *float64     `key:"y"`
+			Cache *int         `key:"cache" max:"1e9"`
 		} `key:"nodes,required"`
 		Links []struct {
 			From      yamldoc.Word   `key:"from,required"`
@@ -67,8 +68,8 @@ type yamlFile struct {
 	} `key:"topology,required"`
 }
 
-func (b *builder) readYAML(text []byte) error {
-	root, err := yamldoc.Parse(b.file, text)
+func (b *builder) readYAML(text string) error {
+	root, err := yamldoc.Parse(b.file, []byte(text))
 	if err != nil {
 		return err
 	}
@@ -87,6 +88,7 @@ func (b *builder) readYAML(text []byte) error {
 		if err := b.addNode(node.Name.Text, place); err != nil {
 			return err
 		}
+		b.Nodes[len(b.Nodes)-1].Cache = node.Cache
 	}
 	for _, l := range file.Topology.Links {
 		b.line = l.From.Line
