@@ -55,7 +55,7 @@ type arena struct {
 
 	usage          []chunkUsage // by chunk
 	freeChunks     []int
-	buckets, slots head // apart, so that slots stay aligned and close together
+	buckets, slots frontier // apart, so that slots stay aligned and close together
 
 	live, capacity int
 	expected       int // the live bytes that a build in progress will reach
@@ -67,8 +67,8 @@ type chunkUsage struct {
 	victim bool // being emptied
 }
 
-// head is the unused end of the chunk that is being filled.
-type head struct {
+// frontier is the unused end of the chunk that is being filled.
+type frontier struct {
 	chunk, at, end int
 }
 
@@ -85,14 +85,14 @@ func (a *arena) isFull(pending int) bool {
 }
 
 // alloc returns a new block of zeros.
-func (a *arena) alloc(h *head, size int) (ref, []byte) {
+func (a *arena) alloc(h *frontier, size int) (ref, []byte) {
 	if size > h.end-h.at {
 		chunkSize := a.chunkSize()
 		if size > chunkSize/4 {
-			// A large block has a chunk to itself rather than waste the end of the head.
-			h, chunkSize = new(head), size+bitstring.Overread
+			// A large block has a chunk to itself rather than waste the end of the frontier.
+			h, chunkSize = new(frontier), size+bitstring.Overread
 		}
-		*h = head{chunk: a.addChunk(chunkSize), end: chunkSize - bitstring.Overread}
+		*h = frontier{chunk: a.addChunk(chunkSize), end: chunkSize - bitstring.Overread}
 	}
 	r := ref(h.chunk<<16 | h.at)
 	h.at += size
@@ -142,7 +142,7 @@ func (a *arena) dropEmptyChunks() {
 	v := &view{chunks: slices.Clone(old.chunks), pages: old.pages}
 	for id := 1; id < len(a.usage); id++ {
 		a.usage[id].victim = false
-		if a.usage[id].live == 0 && v.chunks[id] != nil && !a.isHead(id) {
+		if a.usage[id].live == 0 && v.chunks[id] != nil && !a.isFrontier(id) {
 			a.capacity -= len(v.chunks[id])
 			v.chunks[id] = nil
 			a.freeChunks = append(a.freeChunks, id)
@@ -151,7 +151,7 @@ func (a *arena) dropEmptyChunks() {
 	a.publish(v)
 }
 
-func (a *arena) isHead(chunk int) bool { return chunk == a.buckets.chunk || chunk == a.slots.chunk }
+func (a *arena) isFrontier(chunk int) bool { return chunk == a.buckets.chunk || chunk == a.slots.chunk }
 
 func (a *arena) publish(v *view) {
 	a.view.Store(v)

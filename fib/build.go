@@ -4,13 +4,12 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/namefold/namefold/fib/internal/bitstring"
 	"github.com/namefold/namefold/namecodec"
 	"github.com/namefold/namefold/ndn"
 )
 
 // usualPrefixBytes sizes the arena's chunks before the real size is known.
-const usualPrefixBytes = 10
+const usualPrefixBytes = 8
 
 func newTrie(s *store, opts Options) *Trie {
 	opts.Progress, opts.Dictionary = nil, nil
@@ -21,15 +20,17 @@ func newTrie(s *store, opts Options) *Trie {
 
 // buildStore makes a store of compacted entries.
 func buildStore(ctx context.Context, entries *Entries, opts Options, h hasher) (*store, error) {
+	edges := sampleEdges(entries)
+	letters := edges.bestAlphabet()
 	var dictionary *namecodec.Dictionary
 	if opts.Kind != Plain {
 		var err error
-		dictionary, err = dictionaryFor(entries, opts)
+		dictionary, err = edges.dictionary(letters, opts)
 		if err != nil {
 			return nil, fmt.Errorf("training the dictionary: %w", err)
 		}
 	}
-	l := newLoader(newLabelCoder(dictionary, opts.Matching), h, bestValueBits(entries), usualPrefixBytes*entries.Len())
+	l := newLoader(newLabelCoder(dictionary, opts.Matching), letters, h, bestValueBits(entries), usualPrefixBytes*entries.Len())
 	var previous ndn.Name
 	for i := range entries.Len() {
 		if i%progressStep == 0 && ctx.Err() != nil {
@@ -41,9 +42,9 @@ func buildStore(ctx context.Context, entries *Entries, opts Options, h hasher) (
 			return nil, err
 		}
 		for ; k.to != 0; k = keyAt(prefix, k.to) {
-			l.open(prefix[k.from:k.to], k.typed, bitstring.Slice{})
+			l.open(prefix[k.from:k.to], k.typed, noLabel)
 		}
-		l.setValue(value)
+		l.setValue(value, len(prefix))
 		previous = prefix
 		opts.report(i+1, entries.Len())
 	}
@@ -60,49 +61,4 @@ func firstNewKey(previous, prefix ndn.Name) (depth int, k key) {
 		depth++
 	}
 	return depth, k
-}
-
-// maxTrainingPrefixes bounds the sample from which a dictionary is trained.
-const maxTrainingPrefixes = 1 << 21
-
-// dictionaryFor trains on the edges of the trie, so that a label such as "com"
-// counts as often as it is stored. It returns nil if raw labels are smaller.
-func dictionaryFor(entries *Entries, opts Options) (*namecodec.Dictionary, error) {
-	if opts.Dictionary != nil || entries.Len() == 0 {
-		return opts.Dictionary, nil
-	}
-	var keys [][]byte
-	stride := (entries.Len() + maxTrainingPrefixes - 1) / maxTrainingPrefixes
-	for i := 0; i < entries.Len(); i += stride {
-		var previous ndn.Name
-		if i > 0 {
-			previous, _ = entries.At(i - 1)
-		}
-		prefix, _ := entries.At(i)
-		for _, k := firstNewKey(previous, prefix); k.to != 0; k = keyAt(prefix, k.to) {
-			keys = append(withRoom(keys, 1), prefix[k.from:k.to])
-		}
-	}
-	if len(keys) == 0 {
-		return nil, nil
-	}
-	dictionary, err := namecodec.Train(keys, opts.Training)
-	if err != nil || opts.Training.Anchors == 0 && stride*estimateSaving(dictionary, keys) <= dictionary.Size() {
-		return nil, err
-	}
-	return dictionary, nil
-}
-
-// estimateSaving returns the bytes by which the labels of keys are smaller than raw ones.
-func estimateSaving(dictionary *namecodec.Dictionary, keys [][]byte) int {
-	const sampled = 1 << 14
-	stride := len(keys)/sampled + 1
-	var code []byte
-	savedBits := 0
-	for i := 0; i < len(keys); i += stride {
-		var bits int
-		code, bits = dictionary.AppendEncoded(code[:0], keys[i])
-		savedBits += 8*(len(keys[i])+1) - bits
-	}
-	return savedBits / 8 * stride
 }

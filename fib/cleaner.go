@@ -55,16 +55,16 @@ func (s *store) clean() {
 // markVictims marks the emptiest chunks, as many as one pass may copy from.
 func (s *store) markVictims() {
 	chunks := s.view.Load().chunks
-	for _, h := range []*head{&s.buckets, &s.slots} {
+	for _, h := range []*frontier{&s.buckets, &s.slots} {
 		if len(chunks[h.chunk]) > 2*s.chunkSize() {
-			*h = head{} // the table has shrunk, so go on in a smaller chunk
+			*h = frontier{} // the table has shrunk, so go on in a smaller chunk
 		}
 	}
 	// A chunk's grade is how full it is, in 256ths. A histogram of grades finds the
 	// emptiest in linear time; sorting the chunks would stall this update.
 	const grades = 256
 	grade := func(id int) int {
-		if chunks[id] == nil || s.isHead(id) {
+		if chunks[id] == nil || s.isFrontier(id) {
 			return grades
 		}
 		return int(int64(s.usage[id].live) * grades / int64(len(chunks[id])))
@@ -117,7 +117,7 @@ func (s *store) moveSlots(id directoryID, d shape, segment int) ref {
 		return s.newSlots(n, array, n)
 	}
 	if s.usage[d.array().chunk()].victim {
-		d = newShape(moved(d.array(), arraySlots(d.buckets())), d.buckets())
+		d = newShape(moved(d.array(), arraySlots(d.buckets())), d.buckets(), d.headBytes())
 		s.setShape(id, d)
 	}
 	if !d.hasSpine() {

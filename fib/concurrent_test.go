@@ -83,8 +83,8 @@ func TestUntouchedPrefixesAreFoundDuringUpdates(t *testing.T) {
 func TestALookupSeesOneInstant(t *testing.T) {
 	trie, _ := steadyTable(t, 2000)
 	short, long := ndn.MustParseURI("/com"), ndn.MustParseURI("/com/steady1/moving")
-	if s := trie.current.Load(); s.shortcuts.follow(long, keyAt(long, 0)) == rootDirectory {
-		t.Fatal("/com has no shortcut to lose and regain")
+	if jumpedBytes(trie, long) == 0 {
+		t.Fatal("no jump passes over /com")
 	}
 	mustInsert(t, trie, short, 1)
 	whileWriting(func() {

@@ -1,8 +1,6 @@
 package fib
 
 import (
-	"unsafe"
-
 	"github.com/namefold/namefold/fib/internal/bitstring"
 	"github.com/namefold/namefold/ndn"
 )
@@ -10,34 +8,34 @@ import (
 // descend follows name through the bucket at the start of block and all that
 // lies inline in it. It reports whether the name goes on into another directory.
 //
-// Most of a lookup's time is spent here, so the usual cases are written out in
-// one loop, and the rest are left to calls.
+// Most of a lookup's time is spent here, so the search of a bucket is written out in the loop.
 func (s *store) descend(c *cursor, name ndn.Name, block []byte) bool {
-	k, fingerprint := c.key, c.hash.fingerprint()
-	at := uint(0) // the byte of the bucket to search
+	k, tail, fingerprint := c.key, c.tail, c.position.fingerprint()
+	at := 0 // the byte of the group to search
 	for {
-		// Find the bit at which the entry for k starts, trusting the fingerprint.
-		bucket := quickBucket{unsafe.Pointer(&block[at])}
-		count, wide := uint(block[at]&^wideBucket), uint(block[at]/wideBucket)
+		g := groupAt(block, at)
+		form := g.form()
+		found := g.candidates(uint(form.count), fingerprint)
 		var bit int
 		var ok bool
-		if count <= quickChildren {
-			found := bucket.candidates(count, fingerprint)
-			if found == 0 {
-				return false
-			}
-			bit = int(8 * (at + bucket.start(count, wide, found.first())))
+		for ; found != 0; found &= found - 1 {
+			i := found.first()
+			bit = 8 * (at + int(g.shortBytes(form, i)+g.longBytes(form, i)))
 			if s.labels.expanding {
-				bit, ok = s.labels.dictionary.Match(block, bit, name, k.from, k.to)
+				bit, ok = s.labels.dictionary.Match(block, bit, name, tail, k.to)
 			} else {
-				bit, ok = s.labels.match(block, bit, name, k.from, k.to)
+				bit, ok = s.labels.match(block, bit, name, tail, k.to)
+			}
+			if ok && isTyped(bitstring.Peek(block, bit)) == k.typed {
+				break
 			}
 		}
-		if !ok || isTyped(bitstring.Peek(block, bit)) != k.typed {
-			bit = s.search(block, int(at), name, k, fingerprint)
-			if bit == 0 {
+		if found == 0 {
+			if form.flags&groupFollows == 0 {
 				return false
 			}
+			at += g.size()
+			continue
 		}
 
 		// The label matches, and bit is at its flags.
@@ -57,14 +55,14 @@ func (s *store) descend(c *cursor, name ndn.Name, block []byte) bool {
 				next = typedKeyAt(name, k.to)
 			}
 			k = next
-			if k.to == 0 || f.tail == tailNone {
+			if k.to == 0 || f.fanout == noChildren {
 				return false
 			}
-			if f.tail == tailDirectory {
+			if f.fanout == ownDirectory {
 				c.key, c.directory = k, readDirectoryID(block, bit)
 				return true
 			}
-			if f.tail == tailBucket {
+			if f.fanout == inlineBucket {
 				break
 			}
 			if s.labels.expanding {
@@ -76,23 +74,8 @@ func (s *store) descend(c *cursor, name ndn.Name, block []byte) bool {
 				return false
 			}
 		}
-		at, fingerprint = uint(bitstring.Bytes(bit)), s.hasher.hash(name, k.from, k.to).fingerprint()
+		var position keyHash
+		position, tail = s.position(name, k.from, k.to, 1)
+		at, fingerprint = bitstring.Bytes(bit), position.fingerprint()
 	}
-}
-
-// search tries every child of the bucket at block[at], and returns the bit
-// after the label that is k, or 0.
-func (s *store) search(block []byte, at int, name ndn.Name, k key, fingerprint byte) int {
-	bucket := block[at:]
-	h := readBucketHeader(bucket)
-	for i, stored := range bucket[h.fingerprints:][:h.count] {
-		if stored != fingerprint {
-			continue
-		}
-		end, ok := s.labels.match(block, 8*(at+h.start(bucket, i)), name, k.from, k.to)
-		if ok && isTyped(bitstring.Peek(block, end)) == k.typed {
-			return end
-		}
-	}
-	return 0
 }

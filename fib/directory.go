@@ -13,23 +13,24 @@ import (
 const (
 	slotBytes         = 4
 	segmentSlots      = 1024
-	childrenPerBucket = 7
+	childrenPerBucket = 12
 	maxBuckets        = 1 << indexBits
 )
 
 // shape is a directory in one word, which readers load whole: the address of
-// its slots or spine, the number of buckets less one, and that number's width.
-// The zero shape is an empty directory.
+// its slots or spine, the number of buckets less one, that number's width, and the
+// longest head less one. The zero shape is an empty directory.
 //
-//	bits  60-56  55-32        31-0
-//	      width  buckets - 1  ref
+//	bits  62-61          60-56  55-32        31-0
+//	      headBytes - 1  width  buckets - 1  ref
 type shape uint64
 
-func newShape(slots ref, buckets int) shape {
+func newShape(slots ref, buckets, headBytes int) shape {
 	last := uint32(buckets - 1)
-	return shape(slots) | shape(last)<<32 | shape(bits.Len32(last))<<56
+	return shape(slots) | shape(last)<<32 | shape(bits.Len32(last))<<56 | shape(headBytes-1)<<61
 }
 
+func (d shape) headBytes() int { return int(d>>61) + 1 }
 func (d shape) array() ref     { return ref(d) }
 func (d shape) buckets() int   { return int(d>>32&(maxBuckets-1)) + 1 }
 func (d shape) width() uint    { return uint(d>>56) & 31 }
@@ -122,6 +123,19 @@ func (s *store) releaseDirectory(id directoryID) {
 	*s.childCount(id), s.directories.unused = uint32(s.directories.unused), id
 }
 
+// resetDirectory gives an empty directory that was built for long heads a single bucket.
+func (s *store) resetDirectory(id directoryID) {
+	d := s.view.Load().shape(id)
+	s.initDirectory(id, 1, 1, 0)
+	s.version.Add(1)
+	if d.hasSpine() {
+		for i := range arraySlots(d.buckets()) {
+			s.free(ref(s.view.Load().slot(d.array(), i).Load()), segmentSlots*slotBytes)
+		}
+	}
+	s.free(d.array(), arraySlots(d.buckets())*slotBytes)
+}
+
 // slotOf returns slot i of a directory. Only the holder of the lock may use it.
 func (s *store) slotOf(d shape, i int) *atomic.Uint32 {
 	v := s.view.Load()
@@ -164,5 +178,5 @@ func (s *store) resized(d shape, buckets int) shape {
 		segment := s.newSlots(segmentSlots, 0, 0)
 		s.view.Load().slot(array, had).Store(uint32(segment))
 	}
-	return newShape(array, buckets)
+	return newShape(array, buckets, d.headBytes())
 }

@@ -6,8 +6,8 @@ import (
 )
 
 // initDirectory gives an unused id empty buckets, which are about to get the given children.
-func (s *store) initDirectory(id directoryID, buckets, children int) shape {
-	d := newShape(s.newSlots(arraySlots(buckets), 0, 0), buckets)
+func (s *store) initDirectory(id directoryID, buckets, headBytes, children int) shape {
+	d := newShape(s.newSlots(arraySlots(buckets), 0, 0), buckets, headBytes)
 	if d.hasSpine() {
 		for i := range arraySlots(buckets) {
 			segment := s.newSlots(segmentSlots, 0, 0)
@@ -22,29 +22,20 @@ func (s *store) initDirectory(id directoryID, buckets, children int) shape {
 // spill returns a new directory of children that have outgrown their parent's entry.
 func (s *store) spill(children []child) directoryID {
 	id := s.newDirectoryID()
-	d := s.initDirectory(id, 1, len(children))
+	d := s.initDirectory(id, 1, 1, len(children))
 	bucket := s.writeBucket(children)
 	s.slotOf(d, 0).Store(uint32(bucket))
 	s.rebalance(id)
 	return id
 }
 
-// hashOf returns a child's whole hash, from its label if need be.
-func (s *store) hashOf(c *child) keyHash {
-	if !c.hashed {
-		s.scratch.key, _ = s.labels.expand(s.scratch.key[:0], c.readable(), 0)
-		c.hash, c.hashed = s.hasher.hash(s.scratch.key, 0, len(s.scratch.key)), true
-	}
-	return c.hash
-}
-
 func (s *store) writeBucket(children []child) ref {
 	if len(children) == 0 {
 		return 0
 	}
-	header, size := planBucket(children)
-	r, block := s.alloc(&s.buckets, size)
-	appendBucket(block[:0], header, children)
+	plan := planBucket(children)
+	r, block := s.alloc(&s.buckets, plan.size)
+	appendBucket(block[:0], plan, children)
 	return r
 }
 
@@ -58,14 +49,17 @@ func (s *store) replaceBucket(slot *atomic.Uint32, bucket ref) {
 	s.version.Add(1)
 }
 
-// rebalance splits or merges a bucket if a directory's load asks for it.
+// rebalance splits or merges a bucket if a directory's load asks for it. A directory
+// keeps the buckets that its heads need until it is empty.
 func (s *store) rebalance(id directoryID) {
 	for {
 		d, children := s.view.Load().shape(id), int(*s.childCount(id))
 		switch buckets := d.buckets(); {
 		case children > buckets*childrenPerBucket && buckets < maxBuckets:
 			s.split(id, d)
-		case children < (buckets-1)*childrenPerBucket*3/4:
+		case children == 0 && d.headBytes() > 1:
+			s.resetDirectory(id)
+		case children < (buckets-1)*childrenPerBucket*3/4 && buckets > s.alphabet.leastBuckets(d.headBytes()):
 			s.merge(id, d)
 		default:
 			return
@@ -85,7 +79,8 @@ func (s *store) split(id directoryID, d shape) {
 	children := s.scratch.children(s.view.Load().block(ref(parent.Load())))
 	staying := 0
 	for i := range children {
-		if d.bucketOf(s.hashOf(&children[i]).index()) != added {
+		s.spell(&s.scratch.key, children[i].readable(), 0, children[i].positionIn(parentBucket(added)), d.headBytes())
+		if d.bucketOf(s.scratch.key.position.index()) != added {
 			children[i], children[staying] = children[staying], children[i]
 			staying++
 		}

@@ -6,21 +6,21 @@ import (
 	"github.com/namefold/namefold/fib/internal/bitstring"
 )
 
-// tail says what follows an entry's flags.
-type tail uint8
+// fanout says what follows an entry's flags.
+type fanout uint8
 
 const (
-	tailNone      tail = iota
-	tailChain          // the only child's entry, from the next bit
-	tailBucket         // a bucket, from the next byte
-	tailDirectory      // a directory id, from the next byte
+	noChildren   fanout = iota
+	onlyChild           // the only child's entry, from the next bit
+	inlineBucket        // a bucket, from the next byte
+	ownDirectory        // a directory id, from the next byte
 )
 
 // flags is what an entry holds after its label. The two common cases are short:
 //
 //	0 value                     a generic leaf whose value has the usual width
 //	10                          a generic link in a chain, without a value
-//	11 tail:2 typed:1 value'    anything else
+//	11 fanout:2 typed:1 value'    anything else
 //
 // value' is 0 for none, 10 and a value of the usual width, or 11, five bits of
 // width less one, and the value.
@@ -28,7 +28,7 @@ type flags struct {
 	value    uint32
 	hasValue bool
 	typed    bool
-	tail     tail
+	fanout   fanout
 }
 
 const wideWidthBits = 5
@@ -54,9 +54,9 @@ func isTyped(word uint64) bool { return word>>59&0b11001 == 0b11001 }
 // decodeInnerFlags reads flags that start with 1, all but typed.
 func decodeInnerFlags(word uint64, valueBits int) (f flags, length int) {
 	if word>>62 == 0b10 {
-		return flags{tail: tailChain}, 2
+		return flags{fanout: onlyChild}, 2
 	}
-	f.tail = tail(word >> 60 & 3)
+	f.fanout = fanout(word >> 60 & 3)
 	f.value, f.hasValue, length = readValue(word<<5, valueBits)
 	return f, 5 + length
 }
@@ -76,12 +76,12 @@ func readValue(word uint64, valueBits int) (value uint32, present bool, length i
 // code returns the bits of f.
 func (f flags) code(valueBits int) (word uint64, length int) {
 	switch {
-	case !f.typed && f.tail == tailNone && f.hasValue && bits.Len32(f.value) <= valueBits:
+	case !f.typed && f.fanout == noChildren && f.hasValue && bits.Len32(f.value) <= valueBits:
 		return uint64(f.value), 1 + valueBits
-	case !f.typed && f.tail == tailChain && !f.hasValue:
+	case !f.typed && f.fanout == onlyChild && !f.hasValue:
 		return 0b10, 2
 	}
-	lead := 0b11<<3 | uint64(f.tail)<<1
+	lead := 0b11<<3 | uint64(f.fanout)<<1
 	if f.typed {
 		lead |= 1
 	}

@@ -6,14 +6,17 @@ import (
 	"unsafe"
 )
 
-// keyHash is the hash of a key: a fingerprint in the low byte, and above it
+// keyHash is the hash of a key, or its position: a fingerprint in the low byte, and above it
 // the bits that choose a bucket.
 type keyHash uint32
 
-const indexBits = 24
+const (
+	fingerprintBits = 8
+	indexBits       = 24
+)
 
 func (h keyHash) fingerprint() byte { return byte(h) }
-func (h keyHash) index() uint32     { return uint32(h) >> 8 }
+func (h keyHash) index() uint32     { return uint32(h) >> fingerprintBits }
 
 // hasher is a seeded hash of folded 128-bit products.
 // The zero hasher gives every key the same hash.
@@ -55,8 +58,8 @@ func (h *hasher) hash(text []byte, from, to int) keyHash {
 	last := wordAt(p, uint(positive(to-8))) & uint64((8-n)>>63)
 
 	state := h.last
-	for at := from + 8; at < to-8; at += 8 {
-		state = fold(wordAt(p, uint(at))^h.middle, state)
+	for at := from + 8; at < to-8; at += 16 {
+		state = fold(wordAt(p, uint(at))^h.middle, wordAt(p, uint(at+8-positive(at+16-to)))^state)
 	}
 	return keyHash(fold(fold(first^h.first, last^state)^uint64(n), h.finish) >> 16)
 }

@@ -13,6 +13,14 @@ type key struct {
 
 const maxOneByteLength = 252
 
+// start returns where the component starts.
+func (k key) start() int {
+	if k.typed {
+		return k.from
+	}
+	return k.from - 2
+}
+
 // keyAt returns the key of the component that starts at name[at].
 func keyAt(name ndn.Name, at int) key {
 	if k, ok := genericKeyAt(name, at); ok {
@@ -36,4 +44,12 @@ func typedKeyAt(name ndn.Name, at int) key {
 		return key{}
 	}
 	return key{from: at, to: at + len(component), typed: true}
+}
+
+// appendKey appends to name the component that has the given key.
+func appendKey(name ndn.Name, key []byte, typed bool) ndn.Name {
+	if !typed {
+		name = append(name, ndn.TypeGeneric, byte(len(key)))
+	}
+	return append(name, key...)
 }

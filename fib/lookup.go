@@ -14,7 +14,7 @@ import (
 //
 //  1. A bucket is written before its address is published, and never again. Nor are
 //     the bytes just past it, which a reader's whole-word loads touch (arena.seal).
-//  2. All that does change (slots, shapes, shortcuts, the root's value) is one word,
+//  2. All that does change (slots, shapes, jumps, the root's value) is one word,
 //     stored and loaded atomically.
 //  3. One such store makes an edit visible, and the version moves before the next
 //     edit begins. A reader that finds the version unmoved has thus met at most one
@@ -26,6 +26,10 @@ import (
 //     name a chunk that the reader's view lacks, or another chunk than is meant. So a
 //     reader checks the version after it loads an address and before it follows it.
 //  6. Memory is never reused: the collector frees a chunk once no view holds it.
+//  7. A directory's longest head changes only while it is empty, and is in its shape. So
+//     a position worked out from a shape suits every bucket that the shape leads to.
+//  8. A jump's record is written before its slot, and the jump is dropped before its
+//     directory is unlinked. It holds no value, so it is never out of date.
 
 // unlockedTries is how often a lookup that updates keep overtaking starts
 // again, before it takes its turn at their lock.
@@ -47,7 +51,7 @@ func (t *Trie) lookup(name ndn.Name, tries int) Match {
 	return match
 }
 
-// reader is a store as it was at one version. Whatever it loads from a shortcut,
+// reader is a store as it was at one version. Whatever it loads from a jump,
 // a shape or a slot it may follow only if the version is still the same afterwards.
 type reader struct {
 	*store
@@ -64,23 +68,23 @@ func (r *reader) overtaken() bool { return r.version.Load() != r.at }
 
 // cursor is a lookup on its way to the next directory.
 type cursor struct {
-	match     Match
-	key       key // the next to match
-	hash      keyHash
+	match     Match // below the root
+	key       key   // the next to match
+	tail      int   // where its label's text starts
+	position  keyHash
 	directory directoryID
+	jumped    int // the bytes of the name that a jump has passed over
 }
 
-// start begins a lookup and reports whether it has further to go.
-func (r *reader) start(c *cursor, name ndn.Name) bool {
-	root := r.root()
-	c.match = Match{Value: root.value, Found: root.hasValue}
-	k := keyAt(name, 0)
-	if k.to == 0 {
-		return false
+// start begins a lookup, at the jump with the given offset if that is of a prefix
+// of name. It reports whether the lookup has further to go.
+func (c *cursor) start(name ndn.Name, jumps *jumpTable, offset uint32) bool {
+	if offset != 0 {
+		c.directory, c.jumped = jumps.follow(name, offset)
 	}
-	c.directory = r.shortcuts.follow(name, k)
-	if c.directory != rootDirectory {
-		k = keyAt(name, k.to)
+	k, generic := genericKeyAt(name, c.jumped)
+	if !generic {
+		k = typedKeyAt(name, c.jumped)
 	}
 	c.key = k
 	return k.to != 0
@@ -88,26 +92,50 @@ func (r *reader) start(c *cursor, name ndn.Name) bool {
 
 // lookup reports false if an update overtook it.
 func (s *store) lookup(name ndn.Name) (Match, bool) {
-	r := s.reader()
+	r, jumps := s.reader(), s.jumps.Load()
 	var c cursor
-	more := r.start(&c, name)
-	if r.overtaken() {
+	if c.start(name, jumps, jumps.probe(name)) && !r.walk(&c, name) {
 		return Match{}, false
 	}
-	for more {
-		slot := r.locate(&c, name)
+	if c.match.Found {
+		return c.match, true
+	}
+	return r.lookAbove(name[:c.jumped])
+}
+
+// lookAbove ends a lookup that has matched nothing below a prefix.
+func (r *reader) lookAbove(prefix ndn.Name) (Match, bool) {
+	var c cursor
+	if len(prefix) >= int(r.shortest.Load()) && c.start(prefix, nil, 0) && !r.walk(&c, prefix) {
+		return Match{}, false
+	}
+	if !c.match.Found {
+		root := r.root()
+		c.match = Match{Value: root.value, Found: root.hasValue}
+	}
+	return c.match, !r.overtaken()
+}
+
+// walk takes a cursor as far as name leads. It reports false if the reader was overtaken.
+func (r *reader) walk(c *cursor, name ndn.Name) bool {
+	if r.overtaken() {
+		return false
+	}
+	for {
+		slot := r.locate(c, name)
 		if slot == nil {
-			return Match{}, false
+			return false
 		}
 		bucket := ref(slot.Load())
 		if r.overtaken() {
-			return Match{}, false
+			return false
 		}
 		block := r.block(bucket)
 		prefetch.ThreeLines(unsafe.Pointer(unsafe.SliceData(block)))
-		more = r.descend(&c, name, block)
+		if !r.descend(c, name, block) {
+			return true
+		}
 	}
-	return c.match, true
 }
 
 // locate returns the slot for the cursor's key, or nil if the reader was overtaken.
@@ -116,8 +144,8 @@ func (r *reader) locate(c *cursor, name ndn.Name) *atomic.Uint32 {
 	if r.overtaken() {
 		return nil
 	}
-	c.hash = r.hasher.hash(name, c.key.from, c.key.to)
-	return r.slotFor(d, c.hash)
+	c.position, c.tail = r.position(name, c.key.from, c.key.to, d.headBytes())
+	return r.slotFor(d, c.position)
 }
 
 // slotFor returns the slot of a hash in a directory, or nil if the reader was overtaken.

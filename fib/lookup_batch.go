@@ -34,12 +34,16 @@ func (s *store) lookupBatch(names []ndn.Name, matches []Match) bool {
 		cursors [batchLanes]cursor
 		slots   [batchLanes]*atomic.Uint32
 		buckets [batchLanes]ref
+		offsets [batchLanes]uint32
 		lanes   [batchLanes]uint8
 	)
-	r := s.reader()
+	r, jumps := s.reader(), s.jumps.Load()
+	for i, name := range names {
+		offsets[i] = jumps.probe(name)
+	}
 	active := lanes[:0]
 	for i, name := range names {
-		if r.start(&cursors[i], name) {
+		if cursors[i].start(name, jumps, offsets[i]) {
 			active = append(active, uint8(i))
 		}
 	}
@@ -70,8 +74,15 @@ func (s *store) lookupBatch(names []ndn.Name, matches []Match) bool {
 		}
 		active = active[:going]
 	}
-	for i := range names {
-		matches[i] = cursors[i].match
+	for i, name := range names {
+		match, ok := cursors[i].match, true
+		if !match.Found {
+			match, ok = r.lookAbove(name[:cursors[i].jumped])
+		}
+		if !ok {
+			return false
+		}
+		matches[i] = match
 	}
 	return true
 }

@@ -169,6 +169,7 @@ func checkAgainstModel(t *testing.T, table Table, m model, probes []ndn.Name) {
 	}
 	if trie, ok := table.(*Trie); ok {
 		checkArena(t, trie.current.Load())
+		checkJumps(t, trie.current.Load())
 	}
 }
 
@@ -190,7 +191,7 @@ func checkArena(t *testing.T, s *store) {
 			}
 			if bucket := ref(s.slotOf(d, i).Load()); bucket != 0 {
 				live[bucket.chunk()] += storedBucketSize(v.block(bucket))
-				children += readBucketHeader(v.block(bucket)).count
+				children += len(appendChildren(nil, v.block(bucket)))
 			}
 		}
 		if children != int(*s.childCount(id)) {

@@ -9,7 +9,7 @@ import (
 type scratch struct {
 	bytes    []byte // entries and labels being made; earlier ones stay valid as it grows
 	stack    []child
-	key      []byte
+	key      spelling
 	unlinked []directoryID // to release once their parent no longer points to them
 }
 
@@ -48,5 +48,5 @@ func (w *scratch) reset() {
 }
 
 func (w *scratch) size() int {
-	return heapsize.Slice(w.bytes) + heapsize.Slice(w.stack) + heapsize.Slice(w.key) + heapsize.Slice(w.unlinked)
+	return heapsize.Slice(w.bytes) + heapsize.Slice(w.stack) + heapsize.Slice(w.key.buffer) + heapsize.Slice(w.unlinked)
 }

@@ -3,6 +3,7 @@ package fib
 import (
 	"encoding/binary"
 	"io"
+	"math/bits"
 	"strconv"
 
 	"github.com/namefold/namefold/fib/internal/bitstring"
@@ -11,7 +12,7 @@ import (
 
 // A snapshot holds the trie's nodes with their labels still compressed, and
 // nothing of its layout or hash, which are free to change. See docs/formats.md.
-var snapshotFormat = fileformat.Format{Name: "FIB snapshot", Magic: "\x89NFSNAP\n", Version: 1}
+var snapshotFormat = fileformat.Format{Name: "FIB snapshot", Magic: "\x89NFSNAP\n", Version: 2, Oldest: 1}
 
 // Snapshot is a FIB as a file stores it.
 type Snapshot struct {
@@ -93,17 +94,19 @@ func (t *Trie) appendSnapshot(file []byte) ([]byte, error) {
 		}
 	}
 	file = append(binary.AppendUvarint(file, uint64(len(dictionary))), dictionary...)
+	file = append(binary.AppendUvarint(file, uint64(len(s.alphabet.letters))), s.alphabet.letters...)
 
 	w := bitstring.Writer{Bytes: binary.AppendUvarint(file, uint64(s.valueBits))}
 	root := s.root()
 	w.Write(valueCode(root.value, root.hasValue, s.valueBits))
 	open := 0
-	t.walk(s, func(depth int, n node) bool {
+	t.walk(s, func(depth int, n node, k *spelling) bool {
 		for ; open > depth; open-- {
 			w.Write(0, 1)
 		}
 		open++
 		w.Write(1, 1)
+		s.alphabet.writeHead(&w, k.head())
 		w.WriteSlice(n.label)
 		value, length := valueCode(n.value, n.hasValue, s.valueBits)
 		if n.typed {
@@ -116,4 +119,21 @@ func (t *Trie) appendSnapshot(file []byte) ([]byte, error) {
 		w.Write(0, 1)
 	}
 	return w.Bytes, nil
+}
+
+const headLengthBits = 3
+
+// digitBits is the width of a digit in a snapshot.
+func (a *alphabet) digitBits() int { return bits.Len(uint(len(a.letters))) }
+
+// writeHead writes a head's length, and each byte as its digit or, after a zero digit, as itself.
+func (a *alphabet) writeHead(w *bitstring.Writer, head []byte) {
+	w.Write(uint64(len(head)), headLengthBits)
+	for _, b := range head {
+		if digit := a.digits[b]; digit != 0 {
+			w.Write(uint64(digit), a.digitBits())
+		} else {
+			w.Write(uint64(b), a.digitBits()+8)
+		}
+	}
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"fmt"
+	"math/bits"
 	"slices"
 	"testing"
 
@@ -18,12 +19,13 @@ type specTrie struct {
 	at         int
 	width      int
 	dictionary *namecodec.Dictionary
+	letters    string // empty in version 1
 	prefixes   model
 	broken     bool
 }
 
-func (r *specTrie) read(bits int) (value uint32) {
-	for ; bits > 0 && !r.broken; bits-- {
+func (r *specTrie) read(count int) (value uint32) {
+	for ; count > 0 && !r.broken; count-- {
 		r.broken = r.at >= 8*len(r.bytes)
 		if !r.broken {
 			value = value<<1 | uint32(r.bytes[r.at/8]>>(7-r.at%8)&1)
@@ -33,10 +35,29 @@ func (r *specTrie) read(bits int) (value uint32) {
 	return value
 }
 
+func (r *specTrie) head() (text []byte) {
+	if r.letters == "" {
+		return nil
+	}
+	length := r.read(3)
+	r.broken = r.broken || length > 4
+	for range length {
+		switch digit := int(r.read(bits.Len(uint(len(r.letters))))); {
+		case digit == 0:
+			text = append(text, byte(r.read(8)))
+		case digit <= len(r.letters):
+			text = append(text, r.letters[digit-1])
+		default:
+			r.broken = true
+		}
+	}
+	return text
+}
+
 func (r *specTrie) label() (text []byte) {
 	if r.dictionary != nil {
 		text, end, err := r.dictionary.AppendDecoded(nil, r.bytes, r.at)
-		r.at, r.broken = end, err != nil
+		r.at, r.broken = end, r.broken || err != nil
 		return text
 	}
 	length := r.read(8)
@@ -61,7 +82,7 @@ func (r *specTrie) node(name ndn.Name) (hasPrefix bool) {
 	}
 	siblings := map[string]bool{}
 	for r.read(1) == 1 {
-		component := ndn.Name(r.label())
+		component := ndn.Name(append(r.head(), r.label()...))
 		typed := r.read(1) == 1
 		if !typed {
 			component = ndn.Name{}.Append(ndn.TypeGeneric, component)
@@ -93,29 +114,40 @@ func FuzzSnapshot(f *testing.F) {
 	if err != nil {
 		f.Fatal(err)
 	}
-	start := func(compressed bool) []byte {
-		if file := append(snapshotFormat.Header(), 0, 0); compressed {
-			return append(binary.AppendUvarint(file, uint64(len(stored))), stored...)
+	start := func(compressed bool, letters string) []byte {
+		format, field := snapshotFormat, stored
+		if letters == "" {
+			format.Version = 1
 		}
-		return append(snapshotFormat.Header(), 0, 0, 0)
+		if !compressed {
+			field = nil
+		}
+		file := append(binary.AppendUvarint(append(format.Header(), 0, 0), uint64(len(field))), field...)
+		if letters == "" {
+			return file
+		}
+		return append(binary.AppendUvarint(file, uint64(len(letters))), letters...)
 	}
 	wide := model{"": 1, string(ndn.MustParseURI("/com/v=3/...")): 70000}
-	for i := range 3 * quickChildren {
+	for i := range 3 * groupChildren {
 		wide[string(ndn.MustParseURI(fmt.Sprint("/com/", i)))] = uint32(i % 3)
 	}
 	for _, m := range []model{wide, newNameSource(4).model(12)} {
 		for _, opts := range []Options{{Kind: Plain}, {Dictionary: dictionary}} {
-			file, compressed := writeSnapshot(f, Snapshot{FIB: NewFIB(mustBuild(f, m.entries(), opts), nil)}), opts.Kind != Plain
-			rest := file[len(start(compressed)) : len(file)-4]
-			f.Add(compressed, rest[0], rest[1:], []byte("\x08\x03com\x08\x011\x08\x00"))
+			trie, compressed := mustBuild(f, m.entries(), opts).(*Trie), opts.Kind != Plain
+			file, letters := writeSnapshot(f, Snapshot{FIB: NewFIB(trie, nil)}), trie.current.Load().alphabet.letters
+			rest := file[len(start(compressed, letters)) : len(file)-4]
+			f.Add(compressed, letters, rest[0], rest[1:], []byte("\x08\x03com\x08\x011\x08\x00"))
 		}
 	}
-	f.Fuzz(func(t *testing.T, compressed bool, width uint8, nodes, probe []byte) {
-		spec := specTrie{bytes: nodes, width: int(width % 33), prefixes: model{}}
+	f.Add(false, "", uint8(1), []byte{0b0_1_000000, 0b01_011000, 0b01_0_10_1_0_0}, []byte("\x08\x01a"))
+	f.Fuzz(func(t *testing.T, compressed bool, letters string, width uint8, nodes, probe []byte) {
+		spec := specTrie{bytes: nodes, width: int(width % 33), letters: letters, prefixes: model{}}
+		spec.broken = len(letters) > 255 || len(slices.Compact(slices.Sorted(slices.Values([]byte(letters))))) < len(letters)
 		if compressed {
 			spec.dictionary = dictionary
 		}
-		file := fileformat.Seal(append(append(start(compressed), width%33), nodes...))
+		file := fileformat.Seal(append(append(start(compressed, letters), width%33), nodes...))
 		got, err := ReadSnapshot(bytes.NewReader(file), Options{Seed: 1})
 		if valid := spec.readAll(); valid != (err == nil) {
 			t.Fatalf("got %v; valid is %v", err, valid)
@@ -146,7 +178,7 @@ func checkOpened(t *testing.T, first Snapshot, m model, probe ndn.Name) {
 func FuzzSnapshotNextHops(f *testing.F) {
 	f.Add([]byte("\x02\x02up\x00" + "\x03\x00\x01\x00\x05\x02\x01\xac\x02\x00\x07"))
 	f.Fuzz(func(t *testing.T, fields []byte) {
-		file := fileformat.Seal(slices.Concat(snapshotFormat.Header(), fields, []byte{0, 0, 0}))
+		file := fileformat.Seal(slices.Concat(snapshotFormat.Header(), fields, []byte{0, 1, 'a', 0, 0}))
 		first, err := ReadSnapshot(bytes.NewReader(file), Options{Seed: 1})
 		if err != nil {
 			return

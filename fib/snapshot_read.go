@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/namefold/namefold/fib/internal/bitstring"
 	"github.com/namefold/namefold/internal/fileformat"
@@ -24,18 +25,18 @@ func ReadSnapshot(r io.Reader, opts Options) (Snapshot, error) {
 	if err := opts.validate(); err != nil {
 		return Snapshot{}, err
 	}
-	body, err := readSnapshotBody(r)
+	body, version, err := readSnapshotBody(r)
 	if err != nil {
 		return Snapshot{}, err
 	}
-	d := snapshotDecoder{rest: body}
+	d := snapshotDecoder{rest: body, hasHeads: version >= 2}
 	faces, sets := d.faces(), d.hopSets()
 	trie := d.trie(opts)
 	if err := cmp.Or(d.err, checkFaces(sets, faces)); err != nil {
 		return Snapshot{}, fmt.Errorf("invalid FIB snapshot: %w", err)
 	}
 	var table Table = trie
-	if opts.Kind == Hash || opts.Kind == Plain && trie.Dictionary() != nil {
+	if opts.Kind.builder() != nil || opts.Kind == Plain && trie.Dictionary() != nil {
 		table, err = convert(trie, opts)
 		if err != nil {
 			return Snapshot{}, err
@@ -45,12 +46,12 @@ func ReadSnapshot(r io.Reader, opts Options) (Snapshot, error) {
 }
 
 // readSnapshotBody returns the checked body, with capacity for readers past its end.
-func readSnapshotBody(r io.Reader) ([]byte, error) {
-	body, err := snapshotFormat.Read(r, maxLiveBytes, 2*bitstring.Overread)
+func readSnapshotBody(r io.Reader) (body []byte, version uint16, err error) {
+	body, version, err = snapshotFormat.Read(r, maxLiveBytes, 2*bitstring.Overread)
 	if errors.Is(err, fileformat.ErrTooLarge) {
-		return nil, fmt.Errorf("the FIB snapshot is too large: %w", ErrFull)
+		return nil, 0, fmt.Errorf("the FIB snapshot is too large: %w", ErrFull)
 	}
-	return body, err
+	return body, version, err
 }
 
 func checkFaces(sets *HopSets, faces []string) error {
@@ -66,8 +67,9 @@ func checkFaces(sets *HopSets, faces []string) error {
 
 // snapshotDecoder reads the fields of a body. After an error it reads zeros.
 type snapshotDecoder struct {
-	rest []byte
-	err  error
+	rest     []byte
+	hasHeads bool // version 1 has no alphabet, and each label holds a whole key
+	err      error
 }
 
 func (d *snapshotDecoder) number(limit uint64) uint64 {
@@ -121,18 +123,34 @@ func (d *snapshotDecoder) hopSets() *HopSets {
 	return sets
 }
 
+func (d *snapshotDecoder) alphabet() *alphabet {
+	if !d.hasHeads {
+		return newAlphabet(usualLetters)
+	}
+	letters := d.bytes()
+	distinct := len(slices.Compact(slices.Sorted(slices.Values(letters))))
+	if d.err == nil && (distinct == 0 || distinct > math.MaxUint8 || distinct < len(letters)) {
+		d.err = errors.New("the alphabet is not 1 to 255 distinct bytes")
+	}
+	if d.err != nil {
+		return nil
+	}
+	return newAlphabet(string(letters))
+}
+
 func (d *snapshotDecoder) trie(opts Options) *Trie {
 	var dictionary *namecodec.Dictionary
 	stored := d.bytes()
 	if len(stored) > 0 {
 		dictionary, d.err = namecodec.UnmarshalDictionary(stored)
 	}
+	letters := d.alphabet()
 	valueBits := int(d.number(32))
 	if d.err != nil {
 		return nil
 	}
-	l := newLoader(newLabelCoder(dictionary, opts.Matching), newHasher(opts.Seed), valueBits, len(d.rest))
-	d.err = loadNodes(l, d.rest)
+	l := newLoader(newLabelCoder(dictionary, opts.Matching), letters, newHasher(opts.Seed), valueBits, len(d.rest))
+	d.err = loadNodes(l, d.rest, d.hasHeads)
 	if d.err != nil {
 		return nil
 	}
@@ -146,19 +164,19 @@ func (d *snapshotDecoder) trie(opts Options) *Trie {
 const maxLabelBytes = 4 * MaxPrefixBytes
 
 // loadNodes gives the loader the bit string that ends a snapshot.
-func loadNodes(l *loader, nodes []byte) error {
+func loadNodes(l *loader, nodes []byte, hasHeads bool) error {
 	s, bit, end := l.store, 0, 8*len(nodes)
 	nodes = nodes[:len(nodes)+2*bitstring.Overread]
+	nameBytes := []int{0} // by depth
 	loadValue := func(word uint64) {
 		value, present, length := readValue(word, s.valueBits)
 		bit += length
 		if present {
-			l.setValue(value)
+			l.setValue(value, nameBytes[l.depth])
 		}
 	}
 	loadValue(bitstring.Peek(nodes, 0))
 	var key []byte
-	nameBytes := []int{0} // by depth
 	for bit < end {
 		isChild := bitstring.Peek(nodes, bit)>>63 != 0
 		bit++
@@ -171,9 +189,16 @@ func loadNodes(l *loader, nodes []byte) error {
 			}
 			continue
 		}
-		label := bitstring.Slice{Bytes: nodes, From: bit}
 		var err error
-		key, label.To, err = s.labels.decode(key[:0], nodes[:min(len(nodes), bit/8+maxLabelBytes)], bit)
+		key = key[:0]
+		if hasHeads {
+			key, bit, err = s.alphabet.readHead(key, nodes, bit, end)
+			if err != nil {
+				return err
+			}
+		}
+		label := storedLabel{bitstring.Slice{Bytes: nodes, From: bit}, len(key)}
+		key, label.To, err = s.labels.decode(key, nodes[:min(len(nodes), bit/8+maxLabelBytes)], bit)
 		if err != nil || label.To >= end {
 			return cmp.Or(err, errSnapshotCutShort)
 		}
@@ -186,12 +211,35 @@ func loadNodes(l *loader, nodes []byte) error {
 			return errors.New("a prefix is malformed or too long")
 		}
 		if s.labels.dictionary != nil && !s.labels.expanding {
-			label = bitstring.Slice{} // only the optimal code would match, and a file need not hold that
+			label = noLabel // only the optimal code would match, and a file need not hold that
 		}
 		l.open(key, typed, label)
 		loadValue(word << 1)
 	}
 	return errSnapshotCutShort
+}
+
+// readHead appends the head at the given bit to dst, and returns the bit after it.
+func (a *alphabet) readHead(dst, nodes []byte, bit, end int) (out []byte, after int, err error) {
+	length, width := int(bitstring.Peek(nodes, bit)>>(64-headLengthBits)), a.digitBits()
+	if length > maxHeadBytes {
+		return nil, 0, errors.New("a head is too long")
+	}
+	for bit += headLengthBits; length > 0 && bit < end; length-- {
+		word := bitstring.Peek(nodes, bit)
+		switch digit := int(word >> (64 - width)); {
+		case digit == 0:
+			dst, bit = append(dst, byte(word>>(56-width))), bit+width+8
+		case digit <= len(a.letters):
+			dst, bit = append(dst, a.letters[digit-1]), bit+width
+		default:
+			return nil, 0, errors.New("a head has a digit that is not in the alphabet")
+		}
+	}
+	if bit >= end {
+		return nil, 0, errSnapshotCutShort
+	}
+	return dst, bit, nil
 }
 
 func checkPadding(nodes []byte, bit, end int) error {

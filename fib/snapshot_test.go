@@ -48,10 +48,17 @@ func TestASnapshotOfAnyKindOpensAsAnyKind(t *testing.T) {
 	}
 }
 
-// handMade is a snapshot written from docs/formats.md: one face, two sets, raw
-// labels, one-bit values, and the given nodes, spelled in bits.
-func handMade(nodes string) []byte {
-	w := bitstring.Writer{Bytes: []byte("\x89NFSNAP\n\x00\x01" + "\x01\x02up" + "\x02\x00\x01\x00\x05" + "\x00" + "\x01")}
+// handMade is a snapshot of version 1 written from docs/formats.md: one face, two sets,
+// raw labels, one-bit values, and the given nodes, spelled in bits.
+func handMade(nodes string) []byte { return handMadeAs("\x01", "", nodes) }
+
+// handMadeWithHeads is handMade in version 2.
+func handMadeWithHeads(letters, nodes string) []byte {
+	return handMadeAs("\x02", string(rune(len(letters)))+letters, nodes)
+}
+
+func handMadeAs(version, alphabet, nodes string) []byte {
+	w := bitstring.Writer{Bytes: []byte("\x89NFSNAP\n\x00" + version + "\x01\x02up" + "\x02\x00\x01\x00\x05" + "\x00" + alphabet + "\x01")}
 	for _, bit := range strings.ReplaceAll(nodes, " ", "") {
 		w.Write(uint64(bit-'0'), 1)
 	}
@@ -64,24 +71,31 @@ const (
 )
 
 func TestSnapshotBytesFollowTheSpecification(t *testing.T) {
-	file := handMade("0  1" + labelA + "0 0  1" + labelSeg3 + "1 10 1  0 0 0")
-	got, err := ReadSnapshot(bytes.NewReader(file), Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	checkAgainstModel(t, got.FIB.Table(), model{string(ndn.MustParseURI("/a/seg=3")): 1}, nil)
-	if hops, _ := got.FIB.NextHops(ndn.MustParseURI("/a/seg=3/x")); !slices.Equal(hops, []NextHop{{Face: 0, Cost: 5}}) {
-		t.Errorf("next hops %v", hops)
-	}
-	if again := writeSnapshot(t, got); !bytes.Equal(again, file) {
-		t.Errorf("written again it is %x, want %x", again, file)
+	// The root's child has a head of one byte, and an only child has none.
+	const noTail, segment = "00000000", "1 000" + labelSeg3 + "1 10 1  0 0 0"
+	for _, c := range []struct{ file, again []byte }{
+		{handMade("0  1" + labelA + "0 0  1" + labelSeg3 + "1 10 1  0 0 0"), handMadeWithHeads(usualLetters, "0  1 001 000001"+noTail+"0 0"+segment)},
+		{handMadeWithHeads("xya", "0  1 000"+labelA+"0 0"+segment), handMadeWithHeads("xya", "0  1 001 11"+noTail+"0 0"+segment)},
+		{handMadeWithHeads("x", "0  1 001 0 01100001"+noTail+"0 0"+segment), handMadeWithHeads("x", "0  1 001 0 01100001"+noTail+"0 0"+segment)},
+	} {
+		got, err := ReadSnapshot(bytes.NewReader(c.file), Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		checkAgainstModel(t, got.FIB.Table(), model{string(ndn.MustParseURI("/a/seg=3")): 1}, nil)
+		if hops, _ := got.FIB.NextHops(ndn.MustParseURI("/a/seg=3/x")); !slices.Equal(hops, []NextHop{{Face: 0, Cost: 5}}) {
+			t.Errorf("next hops %v", hops)
+		}
+		if again := writeSnapshot(t, got); !bytes.Equal(again, c.again) {
+			t.Errorf("written again it is %x, want %x", again, c.again)
+		}
 	}
 }
 
 func TestInvalidSnapshotsAreRefused(t *testing.T) {
 	good := handMade("0 1" + labelA + "0 10 1 0 0")
 	newer := slices.Clone(good)
-	newer[9] = 2
+	newer[9] = 3
 	leaf := "1" + labelA + "0 10 1 0"
 	for want, file := range map[string][]byte{
 		"not a namefold FIB snapshot": []byte("/a/route/list\n"),
@@ -90,6 +104,11 @@ func TestInvalidSnapshotsAreRefused(t *testing.T) {
 		"malformed":                   handMade("0 1" + labelA + "1 10 1 0 0"),
 		"too long":                    handMade("0" + strings.Repeat("1"+labelA+"0 0", 3000)),
 		"ends too soon":               handMade("0" + strings.Repeat("1"+labelA+"0 0", 10)),
+		"distinct bytes":              handMadeWithHeads("aba", "0 0"),
+		"1 to 255":                    handMadeWithHeads("", "0 0"),
+		"head is too long":            handMadeWithHeads("a", "0 1 101 11111"+labelA+"0 10 1 0 0"),
+		"not in the alphabet":         handMadeWithHeads("ab", "0 1 001 11"+labelA+"0 10 1 0 0"),
+		"is stored twice":             handMadeWithHeads("a", "0  1 001 1 00000000 0 10 1 0  1 000"+labelA+"0 10 1 0  0"),
 		"padding":                     handMade("0 0 000001"),
 		"bytes follow":                handMade("0 0 000000 00000000"),
 	} {
@@ -122,9 +141,9 @@ func TestAnOverlongLabelIsRefusedBeforeItIsExpanded(t *testing.T) {
 	w.WriteSlice(labels.encode(nil, bytes.Repeat([]byte{0xf1}, labelBytes)))
 	w.Write(0, 8)
 	var before, after runtime.MemStats
-	nodes, l := slices.Grow(w.Bytes, 2*bitstring.Overread), newLoader(labels, newHasher(1), 1, 0)
+	nodes, l := slices.Grow(w.Bytes, 2*bitstring.Overread), newLoader(labels, newAlphabet(usualLetters), newHasher(1), 1, 0)
 	runtime.ReadMemStats(&before)
-	err = loadNodes(l, nodes)
+	err = loadNodes(l, nodes, false)
 	runtime.ReadMemStats(&after)
 	if allocated := after.TotalAlloc - before.TotalAlloc; err == nil || allocated > labelBytes/2 {
 		t.Errorf("got %v after allocating %d bytes", err, allocated)

@@ -13,19 +13,20 @@ import (
 // The trie has one edge per component, and no pointers or parent ids.
 //
 //	directory         bucket, in the arena
-//	┌──────┐          ┌───┬──────────────┬─────────┬───────┬───────┬──
-//	│ slot ├─────────▶│ n │ fingerprints │  ends   │ entry │ entry │ …
-//	│ slot │          └───┴──────────────┴─────────┴───────┴───────┴──
+//	┌──────┐          ┌──────┬──────────────┬─────────┬───────┬───────┬──
+//	│ slot ├─────────▶│ form │ fingerprints │ lengths │ entry │ entry │ …
+//	│ slot │          └──────┴──────────────┴─────────┴───────┴───────┴──
 //	│  …   │   entry: label, flags, value, as unpadded bits; then its children:
 //	└──────┘     none, or
 //	             one child's entry, straight on in the same bits (a chain), or
 //	             a bucket of its own, inline, or
 //	             the id of a directory, once the entry would pass 255 bytes
 //
-// The hash of the raw component picks the slot and the fingerprint, and only
-// the label decides. So a lookup takes one cold slot and one cold bucket for
-// each large node on its path, and small subtrees come with their parent.
-// The price is that siblings are unordered and share no leading bytes.
+// The raw component gives a position: a slot and a fingerprint. The position holds
+// the component's first bytes and the label the rest (head.go); together they decide.
+// So a lookup takes one cold slot and one cold bucket for each large node on its
+// path, and small subtrees come with their parent. It starts at the deepest large
+// node that has a jump (jump.go). The price is that siblings are unordered.
 //
 // Buckets never change. An update writes a new one at the end of the arena and
 // stores its address in the slot; a cleaner empties the most wasteful chunks a
@@ -45,11 +46,13 @@ type Trie struct {
 // store is a trie under one dictionary; a rebuild replaces it whole.
 type store struct {
 	labels    labelCoder
+	alphabet  alphabet
 	hasher    hasher
 	valueBits int // the width of most values
 	arena
 	rootValue atomic.Uint64 // the value of the empty prefix, with rootPresent
-	shortcuts shortcuts
+	jumps     atomic.Pointer[jumpTable]
+	shortest  atomic.Int32 // no prefix but the empty one has ever had fewer bytes
 
 	directories directoryIDs
 	cleaner     cleaner
@@ -142,6 +145,6 @@ func (t *Trie) Footprint() Footprint {
 		Dictionary: s.labels.size(),
 		Slack:      s.capacity - s.live + s.scratch.size() + heapsize.Slice(s.cleaner.moves),
 	}
-	f.Structure = s.live - f.Labels - f.NextHops + s.indexSize() + s.directoryPagesSize() + heapsize.Of(s) + heapsize.Of(t)
+	f.Structure = s.live - f.Labels - f.NextHops + s.indexSize() + s.directoryPagesSize() + s.jumps.Load().size() + heapsize.Of(s) + heapsize.Of(t)
 	return f
 }

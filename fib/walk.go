@@ -17,16 +17,9 @@ func (t *Trie) All() iter.Seq2[ndn.Name, uint32] {
 		if root := s.root(); root.hasValue && !yield(name, root.value) {
 			return
 		}
-		var key []byte
 		ends := []int{0}
-		t.walk(s, func(depth int, n node) bool {
-			key, _ = s.labels.expand(key[:0], n.label.Bytes, n.label.From)
-			name = name[:ends[depth]]
-			if n.typed {
-				name = append(name, key...)
-			} else {
-				name = append(append(name, ndn.TypeGeneric, byte(len(key))), key...)
-			}
+		t.walk(s, func(depth int, n node, k *spelling) bool {
+			name = appendKey(name[:ends[depth]], k.key(), n.typed)
 			ends = append(ends[:depth+1], len(name))
 			return !n.hasValue || yield(name[:len(name):len(name)], n.value)
 		})
@@ -35,14 +28,15 @@ func (t *Trie) All() iter.Seq2[ndn.Name, uint32] {
 
 // walker visits the nodes of a store, parents first, while it is updated.
 type walker struct {
-	trie  *Trie
-	store *store
-	visit func(depth int, n node) bool
-	key   []byte
+	trie     *Trie
+	store    *store
+	visit    func(depth int, n node, k *spelling) bool
+	key      spelling
+	children []child // a stack
 }
 
 // walk visits every node below the root, whose children have depth 0, until visit returns false.
-func (t *Trie) walk(s *store, visit func(depth int, n node) bool) {
+func (t *Trie) walk(s *store, visit func(depth int, n node, k *spelling) bool) {
 	count := func(change int) {
 		t.mu.Lock()
 		defer t.mu.Unlock()
@@ -54,29 +48,40 @@ func (t *Trie) walk(s *store, visit func(depth int, n node) bool) {
 	w.directory(rootDirectory, 0)
 }
 
-// directory goes through the hashes in the order of their reversed index bits.
+// directory goes through the positions in the order of their reversed index bits.
 // In that order every bucket is one interval, however buckets split and merge: the
-// bucket of indexes that end in 01 is positions 10xx…, and splits into 100x… and 101x….
+// bucket of indexes that end in 01 is places 10xx…, and splits into 100x… and 101x….
 func (w *walker) directory(id directoryID, depth int) bool {
-	for position := uint32(0); position < maxBuckets; {
-		bucket, span := w.fetch(id, reverseIndex(position))
-		start := position &^ (span - 1)
-		var visitedBefore uint32
-		if start < position {
-			visitedBefore = position // merged with a bucket that has been visited
+	var headBytes int
+	for place := uint32(0); place < maxBuckets; {
+		b, span := w.fetch(id, reverseIndex(place))
+		if place > 0 && b.headBytes != headBytes {
+			return true // it has been emptied meanwhile
 		}
-		if !w.bucket(bucket, depth, visitedBefore) {
+		headBytes = b.headBytes
+		start := place &^ (span - 1)
+		if start < place {
+			b.visitedBefore = place // merged with a bucket that has been visited
+		}
+		if !w.bucket(b, depth) {
 			return false
 		}
-		position = start + span
+		place = start + span
 	}
 	return true
 }
 
 func reverseIndex(index uint32) uint32 { return bits.Reverse32(index) >> (32 - indexBits) }
 
+// walkedBucket is a bucket with what it takes to spell its keys.
+type walkedBucket struct {
+	block             []byte
+	number, headBytes int
+	visitedBefore     uint32 // children at earlier places are passed over
+}
+
 // fetch returns the bucket for an index, and how many indexes share it.
-func (w *walker) fetch(id directoryID, index uint32) (bucket []byte, span uint32) {
+func (w *walker) fetch(id directoryID, index uint32) (b walkedBucket, span uint32) {
 	w.trie.mu.Lock()
 	defer w.trie.mu.Unlock()
 	v := w.store.view.Load()
@@ -86,38 +91,36 @@ func (w *walker) fetch(id directoryID, index uint32) (bucket []byte, span uint32
 	if half := 1 << d.width() / 2; i|half >= d.buckets() {
 		span *= 2 // not split yet
 	}
-	return v.block(ref(w.store.slotOf(d, i).Load())), span
+	return walkedBucket{block: v.block(ref(w.store.slotOf(d, i).Load())), number: i, headBytes: d.headBytes()}, span
 }
 
-func (w *walker) bucket(block []byte, depth int, visitedBefore uint32) bool {
-	h := readBucketHeader(block)
-	for i := range h.count {
-		bit := 8 * h.start(block, i)
-		skip := visitedBefore > 0 && w.position(block, bit) < visitedBefore
-		if !skip && !w.entry(block, bit, depth) {
+func (w *walker) bucket(b walkedBucket, depth int) bool {
+	first := len(w.children)
+	w.children = appendChildren(w.children, b.block)
+	for _, c := range w.children[first:] {
+		labelEnd := w.store.spell(&w.key, c.readable(), 0, c.positionIn(b.number), b.headBytes)
+		if reverseIndex(w.key.position.index()) >= b.visitedBefore && !w.entry(bitstring.Slice{Bytes: c.readable(), To: labelEnd}, depth) {
 			return false
 		}
 	}
+	w.children = w.children[:first]
 	return true
 }
 
-func (w *walker) position(block []byte, bit int) uint32 {
-	w.key, _ = w.store.labels.expand(w.key[:0], block, bit)
-	return reverseIndex(w.store.hasher.hash(w.key, 0, len(w.key)).index())
-}
-
-func (w *walker) entry(block []byte, bit, depth int) bool {
-	n, tailBit := w.store.readNode(block, bit)
-	if !w.visit(depth, n) {
+// entry visits the node whose key has just been spelled from label, and those below it.
+func (w *walker) entry(label bitstring.Slice, depth int) bool {
+	block := label.Bytes
+	f, bit := readFlags(block, label.To, w.store.valueBits)
+	if !w.visit(depth, node{label, f}, &w.key) {
 		return false
 	}
-	switch n.tail {
-	case tailChain:
-		return w.entry(block, tailBit, depth+1)
-	case tailBucket:
-		return w.bucket(block[bitstring.Bytes(tailBit):], depth+1, 0)
-	case tailDirectory:
-		return w.directory(readDirectoryID(block, tailBit), depth+1)
+	switch f.fanout {
+	case onlyChild:
+		return w.entry(bitstring.Slice{Bytes: block, From: bit, To: w.store.spell(&w.key, block, bit, 0, 0)}, depth+1)
+	case inlineBucket:
+		return w.bucket(walkedBucket{block: block[bitstring.Bytes(bit):], headBytes: 1}, depth+1)
+	case ownDirectory:
+		return w.directory(readDirectoryID(block, bit), depth+1)
 	}
 	return true
 }

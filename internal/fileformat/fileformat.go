@@ -3,6 +3,7 @@
 package fileformat
 
 import (
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"hash/crc32"
@@ -13,7 +14,8 @@ import (
 type Format struct {
 	Name    string // as errors call it
 	Magic   string
-	Version uint16
+	Version uint16 // the one that is written
+	Oldest  uint16 // the oldest that is read; 0 if that is Version
 }
 
 const (
@@ -45,10 +47,18 @@ func (f Format) CheckHeader(file []byte) error {
 	if len(file) < f.HeaderSize() {
 		return fmt.Errorf("%s is cut short", f.Name)
 	}
-	if got := binary.BigEndian.Uint16(file[len(f.Magic):]); got != f.Version {
-		return fmt.Errorf("%s has format version %d, and this namefold reads version %d: it is damaged or needs a newer namefold", f.Name, got, f.Version)
+	if got := f.versionOf(file); got > f.Version || got < cmp.Or(f.Oldest, f.Version) {
+		reads := fmt.Sprint("version ", f.Version)
+		if f.Oldest != 0 {
+			reads = fmt.Sprintf("versions %d to %d", f.Oldest, f.Version)
+		}
+		return fmt.Errorf("%s has format version %d, and this namefold reads %s: it is damaged or needs a newer namefold", f.Name, got, reads)
 	}
 	return nil
+}
+
+func (f Format) versionOf(header []byte) uint16 {
+	return binary.BigEndian.Uint16(header[len(f.Magic):])
 }
 
 // Open checks a whole file and returns its body.

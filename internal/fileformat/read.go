@@ -12,37 +12,38 @@ import (
 // ErrTooLarge is returned for a file that passes the limit of its reader.
 var ErrTooLarge = errors.New("too large")
 
-// Read checks the rest of r, a file of at most limit bytes, and returns its body
-// with spare bytes of capacity. If r can seek, a file that is too large or damaged
-// is refused without being held in memory.
-func (f Format) Read(r io.Reader, limit int64, spare int) ([]byte, error) {
+// Read checks the rest of r, a file of at most limit bytes, and returns its body,
+// with spare bytes of capacity, and its version. If r can seek, a file that is too
+// large or damaged is refused without being held in memory.
+func (f Format) Read(r io.Reader, limit int64, spare int) (body []byte, version uint16, err error) {
 	section, seeks := restOf(r)
 	header, err := io.ReadAll(io.LimitReader(r, int64(f.HeaderSize())))
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
 	if err := f.CheckHeader(header); err != nil {
-		return nil, err
+		return nil, 0, err
 	}
 	room := 0
 	if seeks {
 		if section.Size() > limit {
-			return nil, f.tooLarge(limit)
+			return nil, 0, f.tooLarge(limit)
 		}
 		if err := f.checkSum(section); err != nil {
-			return nil, err
+			return nil, 0, err
 		}
 		room = int(section.Size())
 	}
 	file := bytes.NewBuffer(append(make([]byte, 0, room+spare+bytes.MinRead), header...))
 	if _, err := file.ReadFrom(io.LimitReader(r, limit+1-int64(len(header)))); err != nil {
-		return nil, err
+		return nil, 0, err
 	}
 	if int64(file.Len()) > limit {
-		return nil, f.tooLarge(limit)
+		return nil, 0, f.tooLarge(limit)
 	}
 	file.Grow(spare)
-	return f.Open(file.Bytes())
+	body, err = f.Open(file.Bytes())
+	return body, f.versionOf(header), err
 }
 
 // restOf returns a second reader of what r has left, if r can seek.
