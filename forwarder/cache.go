@@ -39,6 +39,7 @@ type cache struct {
 
 	forecast    EvictionForecast // Eviction, if it is one
 	nextVictims [2]int
+	ofStrangers holding // the packets that only strangers have asked for
 
 	root       *orderNode // see cacheorder.go
 	spareNodes *orderNode
@@ -53,6 +54,7 @@ type cacheEntry struct {
 	bin                *orderNode    // nil while it is not in the order
 	nameStart, nameEnd uint16
 	waiting            bool // the slot is in cache.unordered
+	forStrangers       bool
 }
 
 // anyAge is a time at which every packet is still fresh.
@@ -168,6 +170,7 @@ func (f *Forwarder) store(d *data) bool {
 		}
 		if bytes.Equal(e.wire, wire) {
 			c.refresh(slot, stale)
+			c.setForStrangers(e, e.forStrangers && d.forStrangers)
 			return true
 		}
 		if namesakes == 0 || e.arrival < c.entries[oldest].arrival {
@@ -178,6 +181,9 @@ func (f *Forwarder) store(d *data) bool {
 	if namesakes == maxOfOneName {
 		f.uncache(oldest)
 	}
+	if d.forStrangers && !f.makeRoomForStrangers(len(wire)) {
+		return false
+	}
 	f.makeRoom(1, len(wire))
 
 	slot := c.takeSlot()
@@ -186,6 +192,7 @@ func (f *Forwarder) store(d *data) bool {
 	start := nameOffset(wire)
 	e.nameStart, e.nameEnd = uint16(start), uint16(start+len(d.name))
 	c.bytes += len(wire)
+	c.setForStrangers(e, d.forStrangers)
 	c.index.insert(d.hash, slot)
 	f.insertInPolicy(slot)
 	c.order(slot)
@@ -243,6 +250,7 @@ func (f *Forwarder) uncache(slot uint32) {
 	c.Eviction.Remove(int(slot))
 	c.index.remove(e.hash, slot)
 	c.bytes -= len(e.wire)
+	c.setForStrangers(e, false)
 	f.buffers.drop(e.wire)
 	e.wire = nil
 	c.free = append(c.free, slot)

@@ -26,6 +26,7 @@ func (f *Forwarder) onIncomingData(from *face, p *Packet) {
 	}
 
 	// Content store insert.
+	d.forStrangers = onlyStrangersWait(matches)
 	stored := f.admit(&d, matches) && f.store(&d)
 	if stored {
 		f.trace(CacheInsert, from, d.name)

@@ -24,8 +24,9 @@ type FaceCounters struct {
 type face struct {
 	id           fib.FaceID
 	local, down  bool
-	removal      uint64 // its place among the removed faces, from 1; 0 until then
-	pendingBytes int    // its part of pit.bytes
+	removal      uint64   // its place among the removed faces, from 1; 0 until then
+	pendingBytes int      // its part of pit.bytes
+	usage        *holding // of its Share; nil for the zero one
 	FaceCounters
 }
 
@@ -100,6 +101,7 @@ func (f *Forwarder) RemoveFace(id fib.FaceID) {
 		return
 	}
 	f.faces.set(id, nil)
+	f.shares.leave(gone)
 	f.counters.In.add(gone.In)
 	f.counters.Out.add(gone.Out)
 	f.faces.removals++

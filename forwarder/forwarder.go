@@ -68,6 +68,8 @@ type Forwarder struct {
 	routes     Routes
 	strategies strategyTable
 	limits     Limits
+	shares     shares
+	directed   directed
 	buffers    buffers
 	pit        pit
 	cache      cache

@@ -76,6 +76,7 @@ func (f *Forwarder) onContentStoreHit(in *interest, slot uint32) {
 	f.tellPoliciesOfLookup(in.Name, true)
 	f.cache.Eviction.Use(int(slot))
 	e := &f.cache.entries[slot]
+	f.cache.setForStrangers(e, e.forStrangers && in.from.isStranger())
 	f.onOutgoingData(in.from, e.name(), e.wire, in.token).Trail = Trail{Hops: 1}
 }
 
@@ -90,7 +91,7 @@ func (f *Forwarder) onContentStoreMiss(in *interest, e *pitEntry, hash uint64) {
 	}
 
 	// Refuse the Interest if the PIT has no room for it.
-	if reason, over := f.overLimit(in, e, record); over {
+	if reason, over := f.overLimit(in, e, record); over && !f.fitsInReserve(in) {
 		f.drop(reason, in.from.id, in.Name)
 		f.sendNack(in.from, in.Name, in.Wire, in.token, ndn.NackCongestion)
 		return
@@ -109,14 +110,18 @@ func (f *Forwarder) onContentStoreMiss(in *interest, e *pitEntry, hash uint64) {
 		f.pit.renewExpiry(e)
 	}
 
-	// Dispatch to the strategy.
+	// Dispatch to the strategy, unless the sender has chosen the next hop.
 	r := &f.request
 	r.begin(e)
-	strategy := f.strategies.find(in.Name)
-	if f.listeners.nextHops && is[NextHopListener](strategy) {
-		f.watched.add(f.attentionTo(e))
+	if f.directed.isSet {
+		r.Forward(f.directed.to)
+	} else {
+		strategy := f.strategies.find(in.Name)
+		if f.listeners.nextHops && is[NextHopListener](strategy) {
+			f.watched.add(f.attentionTo(e))
+		}
+		strategy.OnInterest(r)
 	}
-	strategy.OnInterest(r)
 	if !r.forwarded && (!r.delayed || len(e.in) == 0) {
 		f.onInterestHeld(r, isNew, record >= 0)
 	}
@@ -164,7 +169,7 @@ func (f *Forwarder) onOutgoingInterest(in *interest, e *pitEntry, to *face, nonc
 	// Send the Interest.
 	out := f.emit(to, wire)
 	out.Transient = out.Transient || rewrite
-	out.CongestionMark = in.congestionMark
+	out.From, out.CongestionMark = in.from.id, in.congestionMark
 	out.Trail = in.trail.next(f.cache.Packets > 0)
 	to.Out.Interests++
 	f.trace(InterestOut, to, in.Name)

@@ -62,5 +62,14 @@ func (f *Forwarder) overLimit(in *interest, e *pitEntry, record int) (DropReason
 	if in.from.pendingBytes+growth > f.limits.PITBytesPerFace {
 		return DropFacePITFull, true
 	}
-	return DropPITBytes, bytes+growth > f.limits.PITBytes
+	if bytes+growth > f.limits.PITBytes {
+		return DropPITBytes, true
+	}
+	switch {
+	case in.from.usage == nil:
+		return 0, false
+	case record >= 0:
+		return f.overShare(in.from, 0, growth)
+	}
+	return f.overShare(in.from, 1, growth)
 }

@@ -25,9 +25,12 @@ func (r *Request) Prefix() ndn.Name {
 // route, or without a hint by the Interest's name.
 func (r *Request) lookUp() {
 	f, in := r.f, &r.interest
-	r.lookedUp = true
+	r.lookedUp, r.route, r.prefix = true, nil, in.Name[:0]
 	if len(in.ForwardingHint) > 0 && !in.stripHint {
 		for name := range in.ForwardingHint.Names() {
+			if scopeOf(name) == localhost && !in.from.local {
+				continue
+			}
 			if r.lookUpName(name) {
 				break
 			}

@@ -45,6 +45,8 @@ func (t Trail) next(cached bool) Trail {
 type Output struct {
 	Packet
 	Face fib.FaceID
+	// From is the face that an Interest came on. Data and Nacks leave it 0.
+	From fib.FaceID
 	// Transient says that Wire, as Token always is, is valid only until the next
 	// call that changes the forwarder. With Config.Immutable only a rewritten
 	// Interest is transient; any other Wire may be kept.

@@ -52,7 +52,7 @@ type interest struct {
 const nonceRoom = 6
 
 func (f *Forwarder) readInterest(in *interest, from *face, p *Packet) bool {
-	if in.Parse(p.Wire) != nil || len(p.Token) > ndn.MaxTokenSize ||
+	if in.ParseInTransit(p.Wire) != nil || len(p.Token) > ndn.MaxTokenSize ||
 		!in.HasNonce && len(p.Wire) > ndn.MaxPacketSize-nonceRoom {
 		return false
 	}
@@ -95,6 +95,7 @@ type data struct {
 	freshness      time.Duration
 	congestionMark uint64
 	noCache        bool
+	forStrangers   bool // only strangers wait for it
 	trail          Trail
 }
 

@@ -128,6 +128,7 @@ func (f *Forwarder) recordIn(e *pitEntry, i int, in *interest, expiry time.Durat
 	in.from.Pending++
 	size := recordBytes(e.name, r.wire, r.token)
 	in.from.pendingBytes += size
+	in.from.usage.add(1, size)
 	f.pit.bytes += size
 }
 
@@ -136,6 +137,7 @@ func (f *Forwarder) releaseIn(e *pitEntry, i int) {
 	r.face.Pending--
 	size := recordBytes(e.name, r.wire, r.token)
 	r.face.pendingBytes -= size
+	r.face.usage.add(-1, -size)
 	f.pit.bytes -= size
 	f.buffers.drop(r.wire)
 	r.wire = nil

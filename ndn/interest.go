@@ -57,7 +57,13 @@ func interestPlace(typ uint32, last uint8) uint8 {
 
 // Parse reads wire, which must be exactly one Interest, into i. It checks the
 // parameters digest, but not the signature.
-func (i *Interest) Parse(wire []byte) error {
+func (i *Interest) Parse(wire []byte) error { return i.parse(wire, true) }
+
+// ParseInTransit is Parse as a forwarder needs it: the parameters digest is the
+// producer's to check. The segments of an answer repeat it, without the parameters.
+func (i *Interest) ParseInTransit(wire []byte) error { return i.parse(wire, false) }
+
+func (i *Interest) parse(wire []byte, checkDigest bool) error {
 	*i = Interest{}
 	start, end, err := openPacket(wire, TypeInterest)
 	if err != nil {
@@ -75,7 +81,7 @@ func (i *Interest) Parse(wire []byte) error {
 	if len(name) == 0 {
 		return errEmptyName
 	}
-	if digests > 0 || i.parametersAt != 0 {
+	if digests > 1 || checkDigest && (digests > 0 || i.parametersAt != 0) {
 		return i.checkParameters(digests)
 	}
 	return nil
