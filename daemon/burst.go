@@ -15,7 +15,7 @@ func (d handler) ReceiveBurst(now time.Duration, arrivals []face.Arrival) {
 	for i := range arrivals {
 		a := &arrivals[i]
 		if a.Packet.NextHopFace != 0 {
-			// It changes the routes for itself, which no packet of a burst may do.
+			// A burst has no way to name a next hop.
 			d.forwardInputs()
 			d.Receive(now, a.From, &a.Packet)
 			continue

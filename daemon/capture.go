@@ -84,7 +84,7 @@ func (d *Daemon) startCapture() error {
 	file := os.Stdout
 	if path := d.config.Capture; path != "-" {
 		var err error
-		file, err = os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
+		file, err = openPrivate(path)
 		if err != nil {
 			return fmt.Errorf("cannot capture: %w", err)
 		}
@@ -106,6 +106,26 @@ func (d *Daemon) startCapture() error {
 		d.capture.result <- err
 	}()
 	return nil
+}
+
+// openPrivate opens a file for its owner alone, and empties it. A pipe or device keeps its mode.
+func openPrivate(path string) (*os.File, error) {
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o600)
+	if err != nil {
+		return nil, err
+	}
+	info, err := file.Stat()
+	if err == nil && info.Mode().IsRegular() {
+		err = file.Chmod(0o600)
+		if err == nil {
+			err = file.Truncate(0)
+		}
+	}
+	if err != nil {
+		file.Close()
+		return nil, err
+	}
+	return file, nil
 }
 
 func (d *Daemon) writeCapture(file io.Writer) (full bool, err error) {

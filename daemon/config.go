@@ -33,6 +33,8 @@ type Config struct {
 	Pprof      string           `key:"pprof"`   // HOST:PORT for Go's profiler; empty for none
 	Capture    string           `key:"capture"` // a pcap file to write every frame to; empty for none
 	Log        LogConfig        `key:"log"`
+	// Readvertise has management tell a routing daemon at /localhost/nlsr of the routes of origin client.
+	Readvertise bool `key:"readvertise"`
 
 	// Extensions adds to the strategies and eviction policies that the names above can choose.
 	Extensions extend.Set
@@ -121,7 +123,7 @@ func DefaultConfig() Config {
 			QueueBytes: face.DefaultQueueBytes, TotalQueueBytes: face.DefaultTotalQueueBytes, CaptureBytes: defaultCaptureBytes,
 			CompactingFaces: face.DefaultCompactingFaces,
 		},
-		Log: LogConfig{Level: "info", Format: "text"},
+		Log: LogConfig{Level: "info", Format: "text"}, Readvertise: true,
 	}
 }
 

@@ -58,6 +58,7 @@ type Daemon struct {
 	recorder   *recorder        // nil without a capture
 	watchers   []func(*State, *face.Face, face.Event)
 	wakeup     wakeup
+	retired    []retiredFace // oldest first
 	now        time.Duration
 	incoming   face.ID // the face of the packet being handled
 	inputs     []forwarder.Input
@@ -70,6 +71,8 @@ type State struct {
 	Forwarder *forwarder.Forwarder
 	Faces     *face.Table
 	Routes    *Routes
+
+	daemon *Daemon
 }
 
 // New checks a configuration and reads its routes. It opens no socket.
@@ -136,7 +139,7 @@ func (d *Daemon) Start() error {
 		return err
 	}
 	d.Go(d.runTimers)
-	d.every(expiryPeriod, func(context.Context) { d.Do(func(*State) {}) })
+	d.every(expiryPeriod, func(context.Context) { d.Do(func(*State) { d.removeRetired() }) })
 	d.every(driftPeriod, d.rebuildIfDrifted)
 	d.every(reportPeriod, new(shedReport{daemon: d}).logIncrease)
 	return nil
@@ -166,7 +169,7 @@ func (d *Daemon) Do(work func(*State)) {
 }
 
 func (d *Daemon) state() *State {
-	return &State{Now: d.now, Forwarder: d.forwarder, Faces: d.faces, Routes: &d.routes}
+	return &State{Now: d.now, Forwarder: d.forwarder, Faces: d.faces, Routes: &d.routes, daemon: d}
 }
 
 // Go runs work in a goroutine. Close ends its context and waits for it.
@@ -188,6 +191,9 @@ func (d *Daemon) every(period time.Duration, chore func(context.Context)) {
 // Logger returns the daemon's logger.
 func (d *Daemon) Logger() *slog.Logger { return d.log }
 
+// Config returns the settings that the daemon was made with. Do not change their slices.
+func (d *Daemon) Config() Config { return d.config }
+
 // Listeners returns the addresses that the daemon listens on.
 func (d *Daemon) Listeners() (bound []face.URI) {
 	d.Do(func(s *State) { bound = s.Faces.Listeners() })
@@ -204,16 +210,26 @@ type handler struct{ *Daemon }
 
 func (d handler) Receive(now time.Duration, from *face.Face, frame *ndn.LpPacket) {
 	d.now, d.incoming = now, from.ID()
-	if frame.NextHopFace != 0 && from.HasLocalFields() {
-		d.routes.chosen = append(d.routes.chosen, fib.NextHop{Face: fib.FaceID(min(frame.NextHopFace, 1<<32-1))})
+	packet, id := packetOf(frame), fib.FaceID(from.ID())
+	switch {
+	case frame.NextHopFace == 0:
+		d.sendAll(d.forwarder.Receive(now, id, &packet))
+	case from.HasLocalFields() && isInterest(&packet):
+		d.sendAll(d.forwarder.ReceiveFor(now, id, fib.FaceID(min(frame.NextHopFace, 1<<32-1)), &packet))
+	default:
+		from.CountDrop(face.DropBadFrame)
 	}
-	packet := packetOf(frame)
-	outputs := d.forwarder.Receive(now, fib.FaceID(from.ID()), &packet)
-	d.routes.chosen = d.routes.chosen[:0]
+	d.armTimers()
+}
+
+func isInterest(p *forwarder.Packet) bool {
+	return !p.IsNack && len(p.Wire) > 0 && p.Wire[0] == ndn.TypeInterest
+}
+
+func (d handler) sendAll(outputs []forwarder.Output) {
 	for i := range outputs {
 		d.send(&outputs[i])
 	}
-	d.armTimers()
 }
 
 func packetOf(frame *ndn.LpPacket) forwarder.Packet {
@@ -231,6 +247,13 @@ func (d handler) send(output *forwarder.Output) {
 	d.out = ndn.LpPacket{
 		Fragment: output.Wire, Token: output.Token, CongestionMark: output.CongestionMark,
 		IsNack: output.IsNack, Reason: output.Reason,
+	}
+	if isInterest(&output.Packet) {
+		if to.HasLocalFields() {
+			d.out.IncomingFace = uint64(output.From)
+		}
+		to.SendFor(face.ID(output.From), &d.out)
+		return
 	}
 	if to.HasLocalFields() {
 		d.out.IncomingFace = uint64(d.incoming)
@@ -250,11 +273,15 @@ func (d handler) FaceChanged(f *face.Face, event face.Event) {
 			scope = forwarder.Local
 		}
 		_ = d.forwarder.AddFace(id, scope) // the table never gives out an id that is in use
+		d.StrangerChanged(f)
 	case face.Destroyed:
-		d.forwarder.RemoveFace(id)
+		d.retire(id, info)
 		delete(d.routeFaces, f.ID())
 	}
 	d.forwarder.SetFaceUp(id, info.IsUp)
+	if event == face.Up {
+		d.state().RoutesChanged(nil)
+	}
 
 	// Peers decide how many on-demand faces there are, and must not decide the size of the log.
 	level := slog.LevelInfo

@@ -72,16 +72,17 @@ func TestAppAndLocalFields(t *testing.T) {
 			_ = f.Configure(face.Settings{Persistency: face.OnDemand, LocalFields: true}) // a refusal shows below
 		}
 	})
-	for protocol, want := range map[string]struct {
-		content string
-		face    uint64
-	}{"tcp": {"tcp4", 1}, "udp": {"far", 0}} {
-		c := d.dial(protocol)
-		defer c.Close()
-		reply := c.exchange(ndn.LpPacket{Fragment: interestFor("/" + protocol), NextHopFace: uint64(app.Face())})
-		if got := describe(t, reply); got != want.content || reply.IncomingFace != want.face {
-			t.Errorf("%s: got %s from face %d, want %v", protocol, got, reply.IncomingFace, want)
-		}
+	local, remote := d.dial("tcp"), d.dial("udp")
+	defer local.Close()
+	defer remote.Close()
+	chosen := ndn.LpPacket{Fragment: interestFor("/chosen"), NextHopFace: uint64(app.Face())}
+	remote.send(chosen.AppendTo(nil))
+	d.await("the drop of a NextHopFace without local fields", func(s *State) bool { return s.Faces.Drops()[face.DropBadFrame] == 1 })
+	if reply := local.exchange(chosen); describe(t, reply) != "tcp4" || reply.IncomingFace != 1 {
+		t.Errorf("got %s from face %d", describe(t, reply), reply.IncomingFace)
+	}
+	if reply := remote.exchange(ndn.LpPacket{Fragment: interestFor("/routed")}); describe(t, reply) != "far" || reply.IncomingFace != 0 {
+		t.Errorf("got %s from face %d", describe(t, reply), reply.IncomingFace)
 	}
 }
 

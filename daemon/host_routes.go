@@ -63,6 +63,10 @@ func (h *host) register(prefix ndn.Name, hop fib.NextHop, announced bool) (err e
 			return
 		}
 		err = s.registry().Register(prefix, hop, announced)
+		if err == nil {
+			s.Faces.Face(face.ID(hop.Face)).Vouch()
+			s.RoutesChanged(prefix)
+		}
 	})
 	return err
 }

@@ -119,6 +119,7 @@ func (d *Daemon) reportFirstAttempt(f *face.Face, remote face.URI) {
 // for earlier ones and that no route uses now.
 func (d *Daemon) install(static *fib.FIB, faces []face.ID) {
 	d.routes.Static = static
+	d.state().RoutesChanged(nil)
 	used := map[face.ID]bool{}
 	for _, id := range faces {
 		used[id] = true

@@ -21,19 +21,24 @@ type Routes struct {
 
 	registry Registry // nil unless someone owns Dynamic
 
-	chosen []fib.NextHop // the NextHopFace of the Interest being handled
 	merged []fib.NextHop
 	batch  batchRoom
 }
 
 // NextHops implements [forwarder.Routes]. The result is valid until the next call.
 func (r *Routes) NextHops(name ndn.Name) (hops []fib.NextHop, prefixLength int) {
-	if len(r.chosen) > 0 {
-		return r.chosen, 0
-	}
 	static, staticLength := r.Static.NextHops(name)
 	dynamic, dynamicLength := r.Dynamic.NextHops(name)
 	return longerOf(static, staticLength, dynamic, dynamicLength, &r.merged)
+}
+
+// RoutesChanged follows a change that may have given names under prefix a new next hop.
+// Strategies such as multicast then send it their pending Interests.
+func (s *State) RoutesChanged(prefix ndn.Name) {
+	d := handler{s.daemon}
+	d.incoming = 0
+	d.sendAll(d.forwarder.RoutesChanged(s.Now, prefix))
+	d.armTimers()
 }
 
 // longerOf chooses between the layers' matches, or pools them in *merged.

@@ -41,3 +41,6 @@ func (r DropReason) String() string {
 		DropSocketOverflow:    "socket_overflow",
 	}[r]
 }
+
+// CountDrop counts a frame that the face has delivered and its [Handler] refuses.
+func (f *Face) CountDrop(reason DropReason) { f.link.drops[reason]++ }

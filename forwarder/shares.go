@@ -8,9 +8,10 @@ type Share struct {
 	// Remote faces together may hold seven eighths of the PIT.
 	Remote bool
 	// Stranger, if not empty, names the host of a remote face that anyone could have
-	// opened. Strangers together may hold half of the PIT, and a host is refused once
-	// it holds as much as is left of that half. Data that only strangers asked for
-	// does not push the others' Data below half of the content store.
+	// opened. Strangers together may hold three quarters of the PIT. One is refused once it
+	// and its host, added up, hold as much as is left of that: so a face stops at a quarter
+	// and a host at three eighths. Data that only strangers asked for does not push the
+	// others' Data below half of the content store.
 	Stranger string
 }
 
@@ -98,10 +99,10 @@ func (f *Forwarder) overShare(from *face, records, bytes int) (DropReason, bool)
 		return DropPITBytes, true
 	case !from.isStranger():
 		return 0, false
-	case records > 0 && s.strangers.records+from.usage.records >= limits.PITEntries-limits.PITEntries/2:
+	case records > 0 && s.strangers.records+from.usage.records+from.Pending >= limits.PITEntries-limits.PITEntries/4:
 		return DropPITFull, true
 	}
-	return DropPITBytes, bytes > 0 && s.strangers.bytes+from.usage.bytes+bytes > limits.PITBytes/2
+	return DropPITBytes, bytes > 0 && s.strangers.bytes+from.usage.bytes+from.pendingBytes+bytes > limits.PITBytes-limits.PITBytes/4
 }
 
 func (f *Forwarder) fitsInReserve(in *interest) bool {

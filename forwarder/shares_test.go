@@ -24,7 +24,8 @@ func TestFloodsLeaveEachShareItsRoom(t *testing.T) {
 	one := ask{name: "/a/0000/0000", nonce: 1}.wire()
 	size := recordBytes(nameOf(one), one, nil)
 	for _, limits := range []Limits{{PITEntries: 800, Fair: true}, {PITBytes: 800 * size, Fair: true}} {
-		r, id := newRig(t, Config{Limits: limits, Routes: routeMap{}.add("/a", 3).add("/localhost", 99)}), fib.FaceID(99)
+		r, id := newRig(t, Config{Limits: limits}), fib.FaceID(99)
+		r.SetRoutes(routeMap{}.add("/a", 3).add("/localhost", 99))
 		r.must(r.AddFace(99, Local))
 		floods := func(scope Scope, share func(i int) Share) (held int) {
 			for i := range 30 {
@@ -33,16 +34,16 @@ func TestFloodsLeaveEachShareItsRoom(t *testing.T) {
 			}
 			return held
 		}
-		equal(t, "one host", floods(NonLocal, func(int) Share { return Share{Stranger: "one"} }), 200)
-		equal(t, "other strangers", floods(NonLocal, func(i int) Share { return Share{Stranger: fmt.Sprint(i)} }), 200)
-		equal(t, "neighbours", floods(NonLocal, func(int) Share { return Share{Remote: true} }), 300)
+		equal(t, "one host", floods(NonLocal, func(int) Share { return Share{Stranger: "one"} }), 300)
+		equal(t, "other strangers", floods(NonLocal, func(i int) Share { return Share{Stranger: fmt.Sprint(i)} }), 300)
+		equal(t, "neighbours", floods(NonLocal, func(int) Share { return Share{Remote: true} }), 100)
 		equal(t, "local faces", floods(Local, func(int) Share { return Share{} }), 100)
 		r.must(r.AddFace(98, Local))
 		r.interest(98, ask{name: "/a/more"}, "N50>98")
 		r.interest(98, ask{name: "/localhost/nfd/status"}, "I>99")
 
 		r.SetFaceShare(100, Share{Remote: true})
-		equal(t, "strangers once one is vouched for", r.shares.strangers.records, 200)
+		equal(t, "strangers once one is vouched for", r.shares.strangers.records, 400)
 		for ; id >= 100; id-- {
 			r.RemoveFace(id)
 		}
@@ -71,7 +72,8 @@ func TestStrangersLeaveHalfOfTheStore(t *testing.T) {
 }
 
 func TestARemoteHintNeverLeadsToLocalhost(t *testing.T) {
-	r := newRig(t, Config{Routes: routeMap{}.add("/localhost/nfd", 99).add("/b", 3)})
+	r := newRig(t, Config{})
+	r.SetRoutes(routeMap{}.add("/localhost/nfd", 99).add("/b", 3))
 	r.must(r.AddFace(98, Local))
 	r.must(r.AddFace(99, Local))
 	hinted := func(name string, hints ...string) Packet {

@@ -8,6 +8,7 @@ import (
 	"github.com/namefold/namefold/daemon"
 	"github.com/namefold/namefold/face"
 	"github.com/namefold/namefold/internal/nfdmgmt/protocol"
+	"github.com/namefold/namefold/ndn"
 )
 
 // maxCommandBytes is the longest name, with its parameters, of a command. The
@@ -72,6 +73,9 @@ func (cmd command) read(r *request) (call, protocol.Response) {
 	c := call{request: r}
 	if len(r.Name)+len(r.Parameters) > maxCommandBytes {
 		return c, failure(codeTooLong, "a command may have at most %d bytes", maxCommandBytes)
+	}
+	if err := new(ndn.Interest).Parse(r.Wire); err != nil { // the forwarder has not checked the parameters digest
+		return c, failure(codeMalformed, "%v", err)
 	}
 	if strings.HasPrefix(r.topic, "rib/") && !r.isSigned() { // as in NFD, the other modules do not ask
 		return c, failure(codeForbidden, "%s must be a signed Interest", r.topic)

@@ -159,7 +159,7 @@ func TestRefusals(t *testing.T) {
 		{409, "faces/update", protocol.Record{}.Number(protocol.Persistency, 2)},
 		{404, "strategy-choice/set", strategy("/a", "access")},
 		{404, "strategy-choice/set", strategy("/a", "multicast/v=6")},
-		{409, "strategy-choice/set", strategy("/a", "asf/v=5/max-timeouts~3")},
+		{409, "strategy-choice/set", strategy("/a", "asf/v=5/max-timeouts")},
 		{414, "strategy-choice/set", strategy(deep, "asf")},
 		{501, "rib/unknown", nil},
 	} {
@@ -191,7 +191,7 @@ func TestFaceCommands(t *testing.T) {
 	a.do("faces/destroy", onFace(streamID))
 	listener.Close()
 	a.expect(504, "faces/create", stream)
-	equal(t, "faces", len(r.status(status.Options{}).Faces), 4) // management, a, the peer and status
+	equal(t, "faces", len(r.status(status.Options{}).Faces), 5) // management, null, a, the peer and status
 }
 
 func TestLocalFields(t *testing.T) {

@@ -119,9 +119,9 @@ func listChannels(_ *manager, s *daemon.State, _ protocol.Fields) (list protocol
 	return list
 }
 
-func listStrategies(_ *manager, s *daemon.State, _ protocol.Fields) (list protocol.Record) {
+func listStrategies(m *manager, s *daemon.State, _ protocol.Fields) (list protocol.Record) {
 	for _, choice := range s.Forwarder.Strategies() {
-		list = list.Bytes(protocol.Entry, encodeChoice(choice.Prefix, choice.Strategy))
+		list = list.Bytes(protocol.Entry, m.encodeChoice(choice.Prefix, choice.Strategy))
 	}
 	return list
 }

@@ -29,6 +29,30 @@ func encodeFaceEvent(info face.Info, event face.Event) protocol.Record {
 	return appendFaceKind(appendURIs(record, info), info).Number(protocol.Flags, faceFlags(info)).Wrap(protocol.FaceEvent)
 }
 
+// queueEvent runs under the daemon's lock. As in NFD, a face that a command opens
+// is announced only once it has connected.
+func (m *manager) queueEvent(info face.Info, event face.Event) {
+	switch {
+	case event == face.Created && !info.IsUp && m.creating:
+		m.unannounced[info.ID] = true
+		return
+	case m.unannounced[info.ID]:
+		delete(m.unannounced, info.ID)
+		if event != face.Up {
+			return
+		}
+		event = face.Created
+	}
+	// Peers that come and go must leave room for the faces that a routing daemon watches.
+	if info.Persistency == face.OnDemand && !info.IsLocal && len(m.faceEvents) >= maxQueuedEvents/2 {
+		return
+	}
+	select {
+	case m.faceEvents <- encodeFaceEvent(info, event):
+	default:
+	}
+}
+
 func (e *eventStream) publish(event protocol.Record) {
 	e.kept[e.next%keptEvents] = event
 	if e.next < e.wanted {

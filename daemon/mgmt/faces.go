@@ -38,7 +38,11 @@ func (m *manager) connect(ctx context.Context, c call) protocol.Response {
 		return response
 	}
 	var f *face.Face
-	m.daemon.Do(func(s *daemon.State) { f, response = openFace(s, remote, c) })
+	m.daemon.Do(func(s *daemon.State) {
+		m.creating = true
+		f, response = openFace(s, remote, c)
+		m.creating = false
+	})
 	if response.Code != codeOK {
 		return response
 	}
@@ -118,7 +122,7 @@ func (m *manager) updateFace(s *daemon.State, c call) protocol.Response {
 	if f == nil {
 		return failure(codeNotFound, "there is no face %d", c.faceID())
 	}
-	if f.ID() == m.app.Face() {
+	if m.owns(f) || f.ID() == face.NullID {
 		return ownFace
 	}
 	info := f.Info()
@@ -136,7 +140,7 @@ func (m *manager) destroyFace(s *daemon.State, c call) protocol.Response {
 	switch f := c.face(s); {
 	case c.Number(protocol.FaceID, 0) == 0:
 		return failure(codeMalformed, "FaceId cannot be 0")
-	case f != nil && f.ID() == m.app.Face():
+	case f != nil && (m.owns(f) || f.ID() == face.NullID):
 		return ownFace
 	case f != nil:
 		f.Close()

@@ -41,6 +41,13 @@ type manager struct {
 	connecting chan struct{} // a token for each faces/create in progress
 	queries    chan *request // for serveDatasets
 	faceEvents chan protocol.Record
+
+	readvertiser *readvertiser // nil if it is off
+
+	// These are under the daemon's lock.
+	creating           bool                // a command is opening a face
+	unannounced        map[face.ID]bool    // the faces of commands that have yet to connect
+	strategyParameters map[string]ndn.Name // by prefix, as a command gave them
 }
 
 // request is an Interest for /localhost/nfd/MODULE/VERB/...
@@ -69,6 +76,9 @@ func Attach(d *daemon.Daemon, options Options) error {
 	d.Go(m.serve)
 	d.Go(m.serveDatasets)
 	d.Go(m.tendRoutes)
+	if m.readvertiser != nil {
+		d.Go(m.readvertiser.run)
+	}
 	return nil
 }
 
@@ -81,9 +91,15 @@ func newManager(d *daemon.Daemon, version string) (*manager, error) {
 		daemon: d, app: app, log: d.Logger(), version: protocol.VersionPrefix + version, started: time.Now(),
 		ribChanged: make(chan struct{}, 1), connecting: make(chan struct{}, maxConnecting),
 		queries: make(chan *request, maxWaitingQueries), faceEvents: make(chan protocol.Record, maxQueuedEvents),
+		unannounced: map[face.ID]bool{}, strategyParameters: map[string]ndn.Name{},
 	}
 	d.Do(func(s *daemon.State) {
 		m.rib = rib.New(s.Routes)
+		if d.Config().Readvertise {
+			m.readvertiser = newReadvertiser(m)
+			m.rib.Changed = m.readvertiser.routesChanged
+		}
+		s.Faces.AddNull()
 		s.Forwarder.SetRoutes(m.rib)
 		s.SetRegistry(registry{m.rib})
 		// Capture keeps commands from an application that has registered the root.
@@ -100,10 +116,7 @@ func (m *manager) faceChanged(_ *daemon.State, f *face.Face, event face.Event) {
 	if event == face.Destroyed && m.rib.RemoveFace(fib.FaceID(f.ID())) {
 		m.wakeRoutes()
 	}
-	select {
-	case m.faceEvents <- encodeFaceEvent(f.Info(), event):
-	default:
-	}
+	m.queueEvent(f.Info(), event)
 }
 
 func (m *manager) serve(ctx context.Context) {
@@ -117,6 +130,8 @@ func (m *manager) serve(ctx context.Context) {
 		case packet := <-m.app.Packets():
 			if r, ok := parseRequest(&packet); ok {
 				m.dispatch(r, &events)
+			} else if m.readvertiser != nil {
+				m.readvertiser.receive(packet)
 			}
 		}
 	}
@@ -125,7 +140,7 @@ func (m *manager) serve(ctx context.Context) {
 func parseRequest(packet *ndn.LpPacket) (r *request, ok bool) {
 	r = &request{from: face.ID(packet.IncomingFace)}
 	// A route may lead other names here, from any face.
-	if packet.IsNack || r.Parse(packet.Fragment) != nil || !r.Name.HasPrefix(protocol.Prefix) {
+	if packet.IsNack || r.ParseInTransit(packet.Fragment) != nil || !r.Name.HasPrefix(protocol.Prefix) {
 		return nil, false
 	}
 	module, rest := r.Name[len(protocol.Prefix):].Cut()

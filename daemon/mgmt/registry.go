@@ -12,7 +12,7 @@ type registry struct{ rib *rib.RIB }
 // originOf returns NFD's origin "client" for an announced route, and otherwise "app".
 func originOf(announced bool) rib.Origin {
 	if announced {
-		return 65
+		return rib.OriginClient
 	}
 	return 0
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/namefold/namefold/daemon"
 	"github.com/namefold/namefold/daemon/internal/rib"
+	"github.com/namefold/namefold/face"
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/internal/nfdmgmt/protocol"
 	"github.com/namefold/namefold/ndn"
@@ -61,7 +62,7 @@ func (m *manager) addRoute(s *daemon.State, c call, r routeRequest) protocol.Res
 		return failure(codeMalformed, "Cost may be at most %d", uint32(math.MaxUint32))
 	case f == nil:
 		return failure(codeNoFace, "there is no face %d", c.faceID())
-	case f.ID() == m.app.Face():
+	case m.owns(f):
 		return ownFace
 	}
 	route := rib.Route{NextHop: fib.NextHop{Face: fib.FaceID(f.ID()), Cost: uint32(r.cost)}, Origin: r.origin, Flags: r.flags}
@@ -73,9 +74,14 @@ func (m *manager) addRoute(s *daemon.State, c call, r routeRequest) protocol.Res
 		m.rib.Unregister(r.prefix, route.Face, route.Origin)
 	} else if err := m.rib.Register(r.prefix, route); err != nil {
 		return failure(codeFull, "%v", err)
+	} else {
+		f.Vouch()
+		s.RoutesChanged(r.prefix)
 	}
 	return success(appendRoute(protocol.Record{}.Bytes(protocol.Name, r.prefix), route, s.Now))
 }
+
+func (m *manager) owns(f *face.Face) bool { return f.ID() == m.app.Face() }
 
 // ownFace refuses what would leave the forwarder without management.
 var ownFace = failure(codeForbidden, "the management face and its routes cannot be changed")
@@ -107,7 +113,7 @@ func (m *manager) removeNextHop(s *daemon.State, c call) protocol.Response {
 // removeRoute succeeds whether or not there was such a route.
 func (m *manager) removeRoute(s *daemon.State, c call, origin rib.Origin) protocol.Response {
 	if f := c.face(s); f != nil {
-		if f.ID() == m.app.Face() {
+		if m.owns(f) {
 			return ownFace
 		}
 		m.rib.Unregister(c.Name(), fib.FaceID(f.ID()), origin)
@@ -119,9 +125,12 @@ func (m *manager) removeRoute(s *daemon.State, c call, origin rib.Origin) protoc
 	return success(body)
 }
 
-func (m *manager) wakeRoutes() {
+func (m *manager) wakeRoutes() { signal(m.ribChanged) }
+
+// signal wakes the reader of a channel of capacity 1, without waiting.
+func signal(wake chan<- struct{}) {
 	select {
-	case m.ribChanged <- struct{}{}:
+	case wake <- struct{}{}:
 	default:
 	}
 }

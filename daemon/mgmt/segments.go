@@ -121,6 +121,9 @@ func (p *publisher) capture(r *request) {
 			return
 		}
 	}
+	if digest, after := rest.Cut(); digest != nil && digest.Type() == ndn.TypeParametersDigest { // the Interest is signed
+		rest = after
+	}
 	if len(rest) > 0 || len(r.Name) > maxDatasetNameBytes || !r.CanBePrefix {
 		p.reject(r, failure(codeMalformed, "ask for a dataset by its name alone, of at most %d bytes, with CanBePrefix", maxDatasetNameBytes))
 		return

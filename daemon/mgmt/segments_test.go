@@ -112,12 +112,12 @@ func TestFaceQuery(t *testing.T) {
 		return io.ReadAll(a.Dataset(client.Name("faces/query").Append(ndn.TypeGeneric, filter)))
 	}
 	for want, filter := range map[string]protocol.Record{
-		"[1 256 257]": nil,
-		"[256]":       protocol.Record{}.Text(protocol.URIScheme, "tcp4"),
-		"[257]":       to(peer).Text(protocol.LocalURI, r.udp.String()),
-		"[1 256]":     protocol.Record{}.Number(protocol.Scope, 1),
-		"[1]":         protocol.Record{}.Number(protocol.Persistency, 2),
-		"[]":          onFace(256).Number(protocol.LinkType, 1),
+		"[1 255 256 257]": nil,
+		"[256]":           protocol.Record{}.Text(protocol.URIScheme, "tcp4"),
+		"[257]":           to(peer).Text(protocol.LocalURI, r.udp.String()),
+		"[1 255 256]":     protocol.Record{}.Number(protocol.Scope, 1),
+		"[1 255]":         protocol.Record{}.Number(protocol.Persistency, 2),
+		"[]":              onFace(256).Number(protocol.LinkType, 1),
 	} {
 		var ids []uint64
 		for _, entry := range must(protocol.Record(must(query(filter.Wrap(protocol.FaceQuery)))).Parse()) {

@@ -95,7 +95,7 @@ func (m *Message) decode() (err error) {
 		m.Kind, m.Fault = Data, m.Data.Parse(wire)
 		m.Name = m.Data.Name
 	} else {
-		m.Kind, m.Fault = Interest, m.Interest.Parse(wire)
+		m.Kind, m.Fault = Interest, m.Interest.ParseInTransit(wire)
 		m.Name = m.Interest.Name
 	}
 	if errors.Is(m.Fault, ndn.ErrSelectors) {

@@ -11,6 +11,7 @@ package rib
 import (
 	"container/heap"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -36,6 +37,7 @@ type Origin uint32
 
 // The origins that have a meaning here.
 const (
+	OriginClient Origin = 65      // routes to be readvertised
 	OriginStatic Origin = 255     // that of configured routes too
 	OriginFIB    Origin = 1 << 16 // a next hop that was added to the FIB directly
 )
@@ -71,6 +73,9 @@ type entry struct {
 
 // RIB is the registered routes. It implements forwarder.Routes.
 type RIB struct {
+	// Changed, if set, is told of each prefix whose registered routes change. It must not use the RIB.
+	Changed func(prefix ndn.Name, clientCost uint32, hasClient bool)
+
 	layers  *daemon.Routes
 	entries map[string]*entry
 	byFace  map[fib.FaceID]map[*registered]struct{}
@@ -195,16 +200,23 @@ func (r *RIB) refresh(e *entry) {
 	}
 	e.heritable, e.captures, e.onlyFIB = nil, false, true
 	var own []fib.NextHop
+	clientCost, hasClient := uint32(math.MaxUint32), false
 	for _, route := range e.routes {
 		own = append(own, route.NextHop)
 		if route.Flags&ChildInherit != 0 {
 			e.heritable = append(e.heritable, route.NextHop)
+		}
+		if route.Origin == OriginClient {
+			clientCost, hasClient = min(clientCost, route.Cost), true
 		}
 		e.captures = e.captures || route.Flags&Capture != 0
 		e.onlyFIB = e.onlyFIB && route.Origin == OriginFIB
 	}
 	if len(e.heritable) > 0 {
 		r.bequeathing++
+	}
+	if r.Changed != nil {
+		r.Changed(ndn.Name(e.prefix), clientCost, hasClient)
 	}
 	r.configured.markShared(e)
 	if len(own) > 0 {
