@@ -53,3 +53,6 @@ func (r *Request) resumeFor(e *pitEntry, to *face) bool {
 	}
 	return false
 }
+
+// WatchesRoutes reports whether any pending Interest would hear of a new next hop.
+func (f *Forwarder) WatchesRoutes() bool { return f.watched.root != nil || len(f.watched.unsorted) > 0 }

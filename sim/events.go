@@ -3,6 +3,7 @@ package sim
 import (
 	"time"
 
+	"github.com/namefold/namefold/ndn"
 	"github.com/namefold/namefold/sim/scenario"
 )
 
@@ -21,6 +22,7 @@ func (s *simulation) scheduleEvents() {
 			s.routes.Learn(i)
 			if last[known] == event {
 				s.fail(s.routes.Reroute())
+				s.routesChanged(nil)
 			}
 		})
 	}
@@ -39,7 +41,17 @@ func (s *simulation) apply(event *scenario.Event) error {
 			}
 		}
 	case scenario.Announce, scenario.Withdraw:
+		defer s.routesChanged(event.Prefix)
 		return s.routes.Update(event)
+	case scenario.Set:
+		return s.applyChange(event.Change)
 	}
 	return nil
+}
+
+// routesChanged tells every router that names under a prefix may have new next hops.
+func (s *simulation) routesChanged(prefix ndn.Name) {
+	for i := range s.net.Nodes {
+		s.net.Nodes[i].RoutesChanged(prefix)
+	}
 }

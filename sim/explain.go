@@ -55,7 +55,7 @@ type Step struct {
 }
 
 // Explain follows one Interest hop by hop, until it is answered or its lifetime ends.
-func Explain(ctx context.Context, sc *scenario.Scenario, probe Probe, opts Options) (*Explanation, error) {
+func Explain(ctx context.Context, sc *scenario.Scenario, probe Probe, opts Options) (_ *Explanation, err error) {
 	e := &explainer{name: probe.Name, workload: sc.Consumers}
 	if err := e.aim(sc, probe); err != nil {
 		return nil, err
@@ -68,8 +68,9 @@ func Explain(ctx context.Context, sc *scenario.Scenario, probe Probe, opts Optio
 		idle := *sc
 		idle.Consumers, sc = nil, &idle
 	}
-	s, err := newSimulation(ctx, sc, opts, e)
-	if err != nil {
+	s := newSimulation(ctx, sc, opts, e)
+	defer s.catchPanic(&err)
+	if err := s.build(); err != nil {
 		return nil, err
 	}
 	s.run(func() bool { return e.Outcome != "" })
@@ -100,7 +101,8 @@ func (e *explainer) aim(sc *scenario.Scenario, probe Probe) error {
 		for i, node := range sc.Nodes {
 			names[i] = node.Name
 		}
-		if e.spec.Node = slices.Index(names, probe.From); e.spec.Node < 0 {
+		e.spec.Node = slices.Index(names, probe.From)
+		if e.spec.Node < 0 {
 			return fmt.Errorf("unknown node %q; %s", probe.From, suggest.Hint(probe.From, names))
 		}
 	} else if len(sc.Consumers) > 0 {
@@ -166,7 +168,7 @@ func (e *explainer) watch(n *network.Node, f *forwarder.Forwarder) {
 	}
 	f.Observe(func(event forwarder.Event) {
 		// Expiry is noticed only with a router's next packet, so it would show at some routers and not others.
-		idle := event.Kind == forwarder.Expired || event.Kind == forwarder.CacheMiss && e.sim.scenario.Nodes[n.Index].Cache == 0
+		idle := event.Kind == forwarder.Expired || event.Kind == forwarder.CacheMiss && e.sim.nodeSpec(n.Index).Cache == 0
 		if e.active && !idle && (event.Name.Equal(e.name) || event.Name == nil) {
 			e.add(n, e.sim.describe(n, event))
 		}

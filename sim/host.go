@@ -48,6 +48,7 @@ func (s *simulation) attach(node int, kind string, at scenario.Position) *host {
 
 func (h *host) start(a app.App) {
 	h.app = a
+	h.sim.SetActor(h.node.Index)
 	if err := a.Start(h); err != nil {
 		h.failf("%w", err)
 	}
@@ -79,7 +80,7 @@ func (h *host) Deliver(p *network.Packet) {
 
 func (h *host) Router() string                  { return h.node.Name() }
 func (h *host) Now() time.Duration              { return h.sim.Now() }
-func (h *host) At(when time.Duration, f func()) { h.sim.timers.set(when, f) }
+func (h *host) At(when time.Duration, f func()) { h.sim.timers.set(when, h.node.Index, f) }
 func (h *host) Random() *rand.Rand              { return h.random }
 
 func (h *host) Send(out app.Outgoing) {
@@ -155,24 +156,29 @@ type timers struct {
 	spare  *timer
 }
 
+// noNode is the node of a timer that no app has set.
+const noNode = -1
+
 type timer struct {
 	pool *timers
 	id   engine.ID
+	node int
 	f    func()
 	next *timer // if spare
 }
 
-func (ts *timers) set(when time.Duration, f func()) {
+func (ts *timers) set(when time.Duration, node int, f func()) {
 	t := ts.spare
 	if t == nil {
 		t = &timer{pool: ts}
 		t.id = ts.engine.Register(t)
 	}
-	ts.spare, t.f = t.next, f
+	ts.spare, t.node, t.f = t.next, node, f
 	ts.engine.Schedule(when, t.id)
 }
 
 func (t *timer) Fire() {
+	t.pool.engine.SetActor(t.node)
 	f := t.f
 	t.f, t.next, t.pool.spare = nil, t.pool.spare, t
 	f()

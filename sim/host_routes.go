@@ -27,6 +27,7 @@ func (h *host) Announce(prefix ndn.Name) error {
 	if h.announcer == nil {
 		h.announcer = &routing.Producer{Node: h.node.Index, Face: h.face}
 	}
+	defer h.sim.routesChanged(prefix)
 	return h.sim.routes.Announce(prefix, h.announcer)
 }
 
@@ -55,6 +56,7 @@ func (h *host) checkFace(face fib.FaceID) error {
 
 func (s *simulation) addRoute(node int, prefix ndn.Name, hop fib.NextHop) error {
 	router := s.routes.Router(node)
+	defer s.net.Nodes[node].RoutesChanged(prefix)
 	return router.SetRoute(prefix, append(otherHops(router, prefix, hop.Face), hop))
 }
 
@@ -94,4 +96,5 @@ func (h *host) RouteTo(router string, hops []fib.NextHop) {
 		}
 	}
 	s.routes.Router(h.node.Index).RouteTo(origin, hops)
+	h.node.RoutesChanged(nil)
 }

@@ -19,7 +19,7 @@ func (s *simulation) addNetwork() (err error) {
 
 // boot makes a node's forwarder, with empty tables and the FIB that routing keeps for it.
 func (s *simulation) boot(n *network.Node, seed uint64) (*forwarder.Forwarder, error) {
-	spec := &s.scenario.Nodes[n.Index]
+	spec := s.nodeSpec(n.Index)
 	cache, err := s.cacheConfig(n.Index, spec)
 	if err != nil {
 		return nil, err
@@ -30,6 +30,7 @@ func (s *simulation) boot(n *network.Node, seed uint64) (*forwarder.Forwarder, e
 	}
 	f := forwarder.New(forwarder.Config{
 		Routes: s.routes.Router(n.Index), Seed: seed, Limits: pitLimits(spec), Immutable: true, Cache: cache, Strategy: strategy,
+		Links: n.LinkState, Now: s.Now(), SortOnDemand: true,
 		Regions: spec.Regions,
 	})
 	for _, choice := range spec.Strategies {

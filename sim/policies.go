@@ -43,8 +43,9 @@ func create[T any](node extend.Node, name scenario.Word, params extend.Params, f
 	return factory.New(node, params)
 }
 
-// describeNode returns what a factory is told of its router.
+// describeNode returns what a factory is told of its router, and blames that router if it then panics.
 func (s *simulation) describeNode(index int) extend.Node {
+	s.SetActor(index)
 	nodes := s.scenario.Nodes
 	if s.neighbors == nil {
 		s.neighbors = make([][]extend.Neighbor, len(nodes))
@@ -56,7 +57,7 @@ func (s *simulation) describeNode(index int) extend.Node {
 			add(link.To, link.From)
 		}
 	}
-	return extend.Node{Name: nodes[index].Name, Index: index, Cache: nodes[index].Cache, Neighbors: s.neighbors[index]}
+	return extend.Node{Name: nodes[index].Name, Index: index, Cache: s.nodeSpec(index).Cache, Neighbors: s.neighbors[index]}
 }
 
 // extensions returns Extensions together with the older options, whose functions take no arguments.

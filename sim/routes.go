@@ -30,7 +30,7 @@ func (s *simulation) addRoutes() (err error) {
 	}
 	hooks := routing.Hooks{
 		Fail: s.fail, Demand: s.demand, Counts: s.net.CountsLookups, Traced: s.explainer != nil,
-		After: func(delay time.Duration, f func()) { s.timers.set(s.Now()+delay, f) },
+		After: func(delay time.Duration, f func()) { s.timers.set(s.Now()+delay, noNode, f) },
 	}
 	return cmp.Or(s.routes.Start(adjacencies, listed, hooks), s.err)
 }

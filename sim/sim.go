@@ -53,11 +53,13 @@ type Options struct {
 }
 
 // Run simulates a scenario, which it does not change. If ctx ends once the simulation is under way,
-// Run returns what was gathered, marked Partial, together with the context's error.
-func Run(ctx context.Context, sc *scenario.Scenario, opts Options) (*Result, error) {
+// Run returns what was gathered, marked Partial, together with the context's error. A panic is
+// returned as a *PanicError.
+func Run(ctx context.Context, sc *scenario.Scenario, opts Options) (_ *Result, err error) {
 	begun := time.Now()
-	s, err := newSimulation(ctx, sc, opts, nil)
-	if err != nil {
+	s := newSimulation(ctx, sc, opts, nil)
+	defer s.catchPanic(&err)
+	if err := s.build(); err != nil {
 		return nil, err
 	}
 	ready := time.Now()
@@ -67,7 +69,8 @@ func Run(ctx context.Context, sc *scenario.Scenario, opts Options) (*Result, err
 	if partial {
 		s.err = nil
 	}
-	if s.finishRecording(); s.err != nil {
+	s.finishRecording()
+	if s.err != nil {
 		return nil, s.err
 	}
 	result := s.result(partial)
@@ -86,7 +89,8 @@ func Run(ctx context.Context, sc *scenario.Scenario, opts Options) (*Result, err
 		return nil, err
 	}
 	if err == nil && opts.CompareTables {
-		if err = s.compareTables(&result.Measured); err != nil && ctx.Err() == nil {
+		err = s.compareTables(&result.Measured)
+		if err != nil && ctx.Err() == nil {
 			return nil, err
 		}
 	}
@@ -102,6 +106,7 @@ type simulation struct {
 	err      error // the first failure, which stops the run
 
 	net         *network.Network
+	changed     changed
 	neighbors   [][]extend.Neighbor // by node
 	consumers   []*consumer
 	apps        []*host        // the program's own
@@ -121,12 +126,18 @@ type simulation struct {
 	hints     []Hint
 }
 
-func newSimulation(ctx context.Context, sc *scenario.Scenario, opts Options, e *explainer) (*simulation, error) {
+func newSimulation(ctx context.Context, sc *scenario.Scenario, opts Options, e *explainer) *simulation {
 	opts.Extensions = opts.extensions()
 	s := &simulation{ctx: ctx, scenario: sc, opts: opts, explainer: e}
 	if e != nil {
 		e.sim = s
 	}
+	return s
+}
+
+// build makes the network and its apps, ready to run.
+func (s *simulation) build() error {
+	ctx, sc, opts, e := s.ctx, s.scenario, s.opts, s.explainer
 	for _, warning := range sc.Warnings {
 		s.warnf("%s", warning)
 	}
@@ -142,17 +153,18 @@ func newSimulation(ctx context.Context, sc *scenario.Scenario, opts Options, e *
 	// At equal times, what is scheduled first runs first: the warm-up's end, then events, then traffic.
 	s.at(sc.Warmup, s.endWarmup)
 	s.scheduleEvents()
-	for _, step := range []func() error{s.addNetwork, s.addRoutes, s.addCompression, s.addRegions, s.addProtocol, s.addConsumers, s.addApps} {
+	for _, step := range []func() error{s.checkChanges, s.addNetwork, s.addRoutes, s.addCompression, s.addRegions, s.addProtocol, s.addConsumers, s.addApps} {
 		if err := step(); err != nil {
-			return nil, err
+			return err
 		}
+		s.ClearActor()
 	}
 	s.fail(e.addProbe(s))
 	s.working++
 	s.at(sc.Duration, s.endDuration)
 	s.startRecording()
 	s.fail(ctx.Err()) // building a table does not notice an interruption
-	return s, s.err
+	return s.err
 }
 
 // run steps through events until done.
@@ -165,6 +177,7 @@ func (s *simulation) run(done func() bool) {
 			report(int(min(s.Now(), s.scenario.Duration).Milliseconds()), int(s.scenario.Duration.Milliseconds()))
 		}
 	}
+	s.ClearActor()
 }
 
 // at schedules a function that runs once. Frequent events register a handler instead.

@@ -170,6 +170,7 @@ type eventKeys struct {
 	RerouteAfter *time.Duration `key:"reroute_after" doc:"How long routing takes to learn of it. Without this, routes stay."`
 	Announce     *routeChoice   `key:"announce" doc:"Add routes to every FIB."`
 	Withdraw     *routeChoice   `key:"withdraw" doc:"Remove routes from every FIB."`
+	Set          *changeKeys    `key:"set" doc:"Change the settings of some links or nodes."`
 }
 
 type linkChoice struct {

@@ -50,6 +50,9 @@ func (k eventKeys) isRandom() bool {
 	if routes := cmp.Or(k.Announce, k.Withdraw); routes != nil {
 		nodes = routes.Node
 	}
+	if k.Set != nil {
+		nodes, links = k.Set.Node, k.Set.Link
+	}
 	return nodes != nil && nodes.Random > 0 || links != nil && links.Random > 0
 }
 
@@ -75,10 +78,12 @@ func (r *resolver) addEvent(keys eventKeys, down failures) error {
 
 func (r *resolver) event(k eventKeys, down failures) (e Event, err error) {
 	e = Event{Position: Position(k.Position), At: k.At, RerouteAfter: k.RerouteAfter}
-	if given(k.LinkDown != nil, k.LinkUp != nil, k.NodeDown != nil, k.NodeUp != nil, k.Announce != nil, k.Withdraw != nil) != 1 {
-		return e, k.Errorf("an event needs exactly one of link_down, link_up, node_down, node_up, announce and withdraw")
+	if given(k.LinkDown != nil, k.LinkUp != nil, k.NodeDown != nil, k.NodeUp != nil, k.Announce != nil, k.Withdraw != nil, k.Set != nil) != 1 {
+		return e, k.Errorf("an event needs exactly one of link_down, link_up, node_down, node_up, announce, withdraw and set")
 	}
 	switch {
+	case k.Set != nil:
+		err = r.change(&e, k.Set)
 	case k.LinkDown != nil:
 		e.Action = LinkDown
 		e.Links, err = r.chooseLinks(k.LinkDown, down.links, false)
@@ -195,7 +200,8 @@ func (r *resolver) chooseRoutes(e *Event, c *routeChoice) (err error) {
 		e.Share = c.Routes
 		return nil
 	}
-	if e.Prefix, err = parsePrefix(*c.Prefix); err == nil && c.Node != nil {
+	e.Prefix, err = parsePrefix(*c.Prefix)
+	if err == nil && c.Node != nil {
 		e.Nodes, err = r.choose(c.Node)
 	}
 	return err

@@ -48,6 +48,7 @@ type Node struct {
 	Name        string
 	Place       *topology.Point // nil if unknown
 	Cache       int             // packets
+	CacheIsSet  bool            // an event gives it a cache
 	Eviction    Word
 	Placement   Word
 	Probability float64          // of keeping a packet, where placement is by probability
@@ -201,6 +202,7 @@ const (
 	NodeUp   Action = "node_up"
 	Announce Action = "announce"
 	Withdraw Action = "withdraw"
+	Set      Action = "set"
 )
 
 // Event is a change at a set time.
@@ -213,6 +215,7 @@ type Event struct {
 	RerouteAfter *time.Duration // nil: routes stay
 	Prefix       ndn.Name       // announced or withdrawn, unless Share is set
 	Share        float64        // the part of Routes that is announced or withdrawn
+	Change       *Change        // of Set, which has its own links or nodes
 }
 
 // Axis is one line under sweep: a key and the values to try. Each pair makes an Override.

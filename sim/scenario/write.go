@@ -92,7 +92,7 @@ func (s *Scenario) nodeList(nodes ...int) string {
 
 func nodeYAML(n Node) flowMap {
 	m := flowMap{}.text("name", n.Name).named("strategy", n.Strategy, n.StrategyParams).count("cache", n.Cache)
-	if n.Cache > 0 {
+	if n.Cache > 0 || n.CacheIsSet {
 		m = m.named("eviction", n.Eviction, n.EvictionParams).named("placement", n.Placement, n.PlacementParams).
 			number("cache_probability", n.Probability)
 	}
@@ -207,6 +207,8 @@ func (s *Scenario) eventsYAML() []flowMap {
 // eventTargets gives what an event acts on. An event on many links becomes one event for each.
 func (s *Scenario) eventTargets(e Event) []string {
 	switch {
+	case e.Action == Set:
+		return s.changeTargets(e.Change)
 	case e.Action == LinkDown || e.Action == LinkUp:
 		var targets []string
 		for _, i := range e.Links {

@@ -21,10 +21,20 @@ type Engine struct {
 	now      time.Duration
 	queue    queue
 	handlers []Handler
+	actor    int // plus one
 }
 
 // Now returns the virtual time.
 func (e *Engine) Now() time.Duration { return e.now }
+
+// SetActor notes which node is at work, until the next event, so that a panic can name it. -1 is none.
+func (e *Engine) SetActor(node int) { e.actor = node + 1 }
+
+// ClearActor notes that no one node is at work.
+func (e *Engine) ClearActor() { e.actor = 0 }
+
+// Actor returns the node that is at work, if there is one.
+func (e *Engine) Actor() (node int, ok bool) { return e.actor - 1, e.actor > 0 }
 
 // Register makes h available to Schedule, any number of times.
 func (e *Engine) Register(h Handler) ID {
@@ -39,7 +49,7 @@ func (e *Engine) Schedule(at time.Duration, id ID) { e.queue.push(max(at, e.now)
 func (e *Engine) Step() bool {
 	at, id, ok := e.queue.pop()
 	if ok {
-		e.now = at
+		e.now, e.actor = at, 0
 		e.handlers[id].Fire()
 	}
 	return ok

@@ -17,12 +17,13 @@ const Horizon = time.Duration(math.MaxInt64 / 4)
 // A packet's times are all known when it joins the queue, and packets arrive in order. So one list holds
 // both the queue and the wire, and the engine needs one event: the arrival of the first packet.
 type Channel struct {
-	net     *Network
-	engine  *engine.Engine
-	frames  ring[frame]
-	started int // frames, from the front, known to have left the queue
-	idleAt  time.Duration
-	booked  time.Duration // spent sending from time zero until idleAt
+	net       *Network
+	engine    *engine.Engine
+	frames    ring[frame]
+	started   int // frames, from the front, known to have left the queue
+	idleAt    time.Duration
+	notBefore time.Duration // the earliest arrival that overtakes nothing sent with a longer delay
+	booked    time.Duration // spent sending from time zero until idleAt
 
 	nsPerByte float64
 	delay     time.Duration
@@ -98,12 +99,12 @@ func (c *Channel) enqueue(p *Packet, size int) {
 	f := c.frames.push()
 	f.Wire, f.Trail, f.IsNack, f.Reason, f.Period = p.Wire, p.Trail, p.IsNack, p.Reason, p.Period
 	f.FromCache, f.Marked = p.FromCache, p.Marked
-	f.start, f.arrival, f.size = start, c.idleAt+c.delay, int32(size)
+	f.start, f.arrival, f.size = start, max(c.idleAt+c.delay, c.notBefore), int32(size)
 	f.lost = c.random != nil && c.random.Float64() < c.lossChance(size)
 	counters.Packets++
 	counters.Bytes += uint64(size)
 	if c.frames.len() == 1 {
-		c.engine.Schedule(c.idleAt+c.delay, c.id)
+		c.engine.Schedule(f.arrival, c.id)
 	}
 }
 
@@ -186,7 +187,7 @@ func (c *Channel) refresh() {
 		c.counters[f.Period].DownDrops++
 		c.net.config.Lost(c.From, c.To, f.Packet, DropLinkDown)
 	}
-	c.started, c.idleAt = 0, 0
+	c.started, c.idleAt, c.notBefore = 0, 0, 0
 	if z := c.compressor; z != nil {
 		z.wires = ring[[]byte]{}
 		if c.From.Down() {

@@ -16,6 +16,7 @@ type Node struct {
 	faces     []Face               // by fib.FaceID: links in the scenario's order, then apps
 	traffic   []FaceTraffic        // by face; nil until CountFaces
 	boots     int
+	wakeup    *wakeup    // nil until it has needed one
 	processor *Processor // nil if packets take no time
 	holding   bool       // what the forwarder sends waits in the processor
 
@@ -59,6 +60,7 @@ func (n *Node) boot() (err error) {
 	for id := range n.faces {
 		n.connect(fib.FaceID(id))
 	}
+	n.ArmTimers()
 	return nil
 }
 
@@ -116,7 +118,14 @@ func (n *Node) forward(from fib.FaceID, p *Packet) {
 	in.Wire, in.Trail, in.IsNack, in.Reason = p.Wire, p.Trail, p.IsNack, p.Reason
 	in.CongestionMark = p.congestionMark()
 	net.countsLookups = p.Period == Counted && !p.IsNack
-	outputs := n.forwarder.Receive(net.engine.Now(), from, &in)
+	net.engine.SetActor(n.Index)
+	n.sendOutputs(n.forwarder.Receive(net.engine.Now(), from, &in), from, p)
+	n.ArmTimers()
+}
+
+// sendOutputs sends the outputs that p, from that face, has caused.
+func (n *Node) sendOutputs(outputs []forwarder.Output, from fib.FaceID, p *Packet) {
+	net := n.net
 	out := &net.outgoing
 	out.Period = p.Period
 	for i := range outputs {

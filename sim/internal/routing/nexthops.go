@@ -35,6 +35,9 @@ func (r *Routes) Learn(index int) {
 	}
 	note(r.linkNews, event.Links)
 	note(r.nodeNews, event.Nodes)
+	if event.Change != nil {
+		r.learnLengths(index, event.Change)
+	}
 }
 
 // Reroute computes every router's next hops afresh, on the network as routing knows it.
@@ -66,9 +69,9 @@ func (r *Routes) Reroute() error {
 func (r *Routes) length(link int) float64 {
 	spec := &r.scenario.Links[link]
 	if r.scenario.Routing.Metric == scenario.ByDelay {
-		return max(float64(spec.Delay), 1)
+		return max(r.knownMetric(link, float64(spec.Delay)), 1)
 	}
-	return max(float64(spec.Cost)*lengthsPerCost, 1)
+	return max(r.knownMetric(link, float64(spec.Cost))*lengthsPerCost, 1)
 }
 
 // Cost returns what a link adds to the cost of a next hop, by the scenario's metric.

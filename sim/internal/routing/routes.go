@@ -97,6 +97,7 @@ type Routes struct {
 	warned []string // formats
 
 	graph              *paths.Graph
+	newMetrics         map[int]newMetric // by link
 	linkNews, nodeNews map[int]news
 }
 

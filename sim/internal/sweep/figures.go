@@ -213,7 +213,7 @@ func columnsOf(planned []string, records []Record) (columns, consumerGroups []st
 func cacheHitRatio(r outcome) float64 {
 	var hits, misses uint64
 	for i, node := range r.Nodes {
-		if r.scenario.Nodes[i].Cache > 0 {
+		if spec := &r.scenario.Nodes[i]; spec.Cache > 0 || spec.CacheIsSet {
 			hits, misses = hits+node.CacheHits, misses+node.CacheMisses
 		}
 	}
