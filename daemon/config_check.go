@@ -119,10 +119,10 @@ func (c *Config) checkStrategies() *fault {
 
 func checkListener(ctx context.Context, text string) error {
 	uri, err := face.ResolveURI(ctx, text)
-	if err == nil && uri.Addr.Addr().IsMulticast() {
-		return uri.CheckRemote() // which says so
+	if err != nil {
+		return err
 	}
-	return err
+	return uri.CheckLocal()
 }
 
 func checkHostPort(address string) error {

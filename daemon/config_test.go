@@ -48,7 +48,7 @@ func TestConfigErrorsNameTheLine(t *testing.T) {
 		"faces:\n  mtu: 64":                                    ":2: mtu:",
 		"":                                                     " is empty",
 		"pprof: 127.0.0.1:99999":                               `:1: pprof: "127.0.0.1:99999" is not HOST:PORT`,
-		"listen: udp://224.0.23.170":                           ":1: listen: udp4://224.0.23.170:6363 is a multicast group",
+		"listen: udp://224.0.23.170":                           ":1: listen: udp4://224.0.23.170:56363 needs its network interface",
 		"strategies:\n- {prefix: /a, strategy: random}\n- {prefix: /a/, strategy: multicast}": ":3: strategies: /a has a strategy already",
 		"metrics: 9363": `:1: metrics: "9363" is not HOST:PORT`,
 	} {

@@ -57,6 +57,10 @@ func (l *Link) sendCompressed(now time.Duration) {
 
 // forgetPeer is for when the connection under the link has ended.
 func (l *Link) forgetPeer() {
+	if r := l.reliability; r != nil {
+		r.forgetUnacked()
+		r.acks = r.acks[:0]
+	}
 	if l.compressor != nil {
 		l.compressor.Reset()
 	}
@@ -66,7 +70,7 @@ func (l *Link) forgetPeer() {
 // host opens is known to lead to a forwarder, so only such a face makes offers.
 func (t *Table) compress(f *Face) {
 	options := linkcompress.Options{Dictionary: t.options.Dictionary, Compact: t.options.Compact, Offer: f.kind == requested}
-	if options.Dictionary == nil && !options.Compact {
+	if options.Dictionary == nil && !options.Compact || f.linkType != PointToPoint {
 		return
 	}
 	if t.compressors == nil {

@@ -1,7 +1,9 @@
 package face
 
 import (
+	"context"
 	"errors"
+	"io"
 	"io/fs"
 	"net"
 	"os"
@@ -91,15 +93,19 @@ func (t *Table) accept(kind kind, conn net.Conn) {
 			kind = acceptedLocalTCP
 		}
 	}
-	settings := t.Defaults(remote)
-	settings.Persistency = OnDemand
-	f, err := t.newFace(kind, remote, settings)
+	f, err := t.newFace(kind, remote, t.onDemandSettings(remote))
 	if err != nil {
 		conn.Close()
 		return
 	}
 	f.local, f.up = streamURI(conn.LocalAddr()), true
+	t.serveConnection(f, conn)
+}
+
+// serveConnection adds a face that lasts as long as its connection.
+func (t *Table) serveConnection(f *Face, conn io.ReadWriteCloser) {
 	s := newStream(f)
+	f.cannotReconnect = true
 	t.add(f)
 	t.workers.Go(func() { s.serve(conn) })
 }
@@ -110,18 +116,15 @@ func (t *Table) connectStream(f *Face) {
 }
 
 func (s *stream) dialUntilClosed() {
-	f, dialer := s.face, net.Dialer{Timeout: dialTimeout}
+	f := s.face
 	for wait, first := firstRedial, true; ; wait, first = min(2*wait, maxRedial), false {
-		conn, err := dialer.DialContext(s.ctx, f.remote.Scheme, f.remote.address())
+		conn, local, err := dialStream(s.ctx, f.remote)
 		f.table.Do(func(now time.Duration) {
 			if err != nil {
 				s.disconnected(now)
 				return
 			}
-			f.local = descriptorURI(conn)
-			if f.remote.Addr.IsValid() {
-				f.local = streamURI(conn.LocalAddr())
-			}
+			f.local = local
 			f.setUp(true)
 		})
 		if first {
@@ -138,6 +141,26 @@ func (s *stream) dialUntilClosed() {
 			return
 		}
 	}
+}
+
+// dialStream also returns the URI of this end.
+func dialStream(ctx context.Context, remote URI) (io.ReadWriteCloser, URI, error) {
+	if err := checkZone(remote.Addr.Addr()); err != nil {
+		return nil, URI{}, err
+	}
+	remote.Addr = withZoneIndex(remote.Addr)
+	if remote.Scheme == "ws" {
+		return dialWebSocket(ctx, remote)
+	}
+	dialer := net.Dialer{Timeout: dialTimeout}
+	conn, err := dialer.DialContext(ctx, remote.Scheme, remote.address())
+	switch {
+	case err != nil:
+		return nil, URI{}, err
+	case remote.Addr.IsValid():
+		return conn, streamURI(conn.LocalAddr()), nil
+	}
+	return conn, descriptorURI(conn), nil
 }
 
 func streamURI(addr net.Addr) URI {

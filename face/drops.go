@@ -14,6 +14,7 @@ const (
 	DropQueueFull                           // the peer, or the way to it, is too slow
 	DropSendFailed                          // the face is down, or the system refused
 	DropSocketOverflow                      // the system's UDP receive buffer was full (Linux)
+	DropUnacknowledged                      // a reliable link sent a frame four times in vain
 	NumDropReasons                          // the number of reasons, to range over
 )
 
@@ -39,6 +40,7 @@ func (r DropReason) String() string {
 		DropQueueFull:         "queue_full",
 		DropSendFailed:        "send_failed",
 		DropSocketOverflow:    "socket_overflow",
+		DropUnacknowledged:    "unacknowledged",
 	}[r]
 }
 

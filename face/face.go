@@ -1,10 +1,12 @@
 package face
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"time"
 
 	"github.com/namefold/namefold/ndn"
@@ -52,25 +54,16 @@ type Info struct {
 	InBytes, OutBytes uint64        // of frames
 	Drops             Drops
 	Compression       Compression
+	LinkType          LinkType
+	Reliability       ReliabilityCounters
 }
 
-// A transport moves a face's frames. Its methods run under the table's lock and
-// never block.
-type transport interface {
-	// enqueue encodes a frame for the next flush and returns its bytes, or nil if there is no room.
-	enqueue(frame *ndn.LpPacket) []byte
-	flush()
-	// queued returns the bytes that wait to leave.
-	queued() int
-	close()
-}
-
-// Face is a link to one peer. Except for ID and Connected, its methods may be
+// Face is a link to one peer, or to a multicast group. Except for ID and Connected, its methods may be
 // called only inside [Table.Do] or a [Handler].
 type Face struct {
 	table     *Table
 	link      *Link
-	transport transport
+	transport Transport
 	kind      kind
 
 	id                  ID
@@ -80,6 +73,14 @@ type Face struct {
 	up, closed, waiting bool // waiting: it is in table.unflushed
 	lastIn, lastOut     time.Duration
 	inBytes, outBytes   uint64
+
+	isLocal          bool
+	linkType         LinkType
+	maxMTU, askedMTU int // maxMTU is 0 for a connection
+	cannotReconnect  bool
+
+	timer  *time.Timer   // for link reliability
+	tickAt time.Duration // when it is set for, or 0
 
 	vouched, sentPacket bool // see strangers.go
 	strangerIndex       int
@@ -91,10 +92,8 @@ type Face struct {
 // ID returns the face's id.
 func (f *Face) ID() ID { return f.id }
 
-// IsLocal reports whether the face has local scope: it is internal, a Unix
-// socket or TCP on loopback. As in NFD, UDP never has, for its source address
-// proves nothing.
-func (f *Face) IsLocal() bool { return !f.remote.IsUDP() && f.remote.OnHost() }
+// IsLocal reports whether the face has local scope; see [URI.HasLocalScope].
+func (f *Face) IsLocal() bool { return f.isLocal }
 
 // HasLocalFields reports whether Settings.LocalFields is on.
 func (f *Face) HasLocalFields() bool { return f.localFields }
@@ -105,27 +104,41 @@ func (f *Face) Info() Info {
 		ID: f.id, Remote: f.remote, Local: f.local, IsLocal: f.IsLocal(), IsUp: f.up,
 		Settings: Settings{f.persistency, f.link.Options(), f.localFields},
 		InBytes:  f.inBytes, OutBytes: f.outBytes, Drops: f.link.Drops(), Compression: f.link.compression(),
+		LinkType: f.linkType, Reliability: f.link.Reliability(),
 	}
+	info.Remote.Device = "" // as in NFD, Local says which interface
 	if f.idlesOut() {
 		info.ExpiresIn = max(f.lastIn+f.table.options.IdleTimeout-f.table.now, time.Millisecond)
 	}
 	return info
 }
 
-func (f *Face) idlesOut() bool { return f.persistency == OnDemand && f.remote.IsUDP() }
+func (f *Face) idlesOut() bool { return f.persistency == OnDemand && f.maxMTU != 0 }
 
 // Configure changes the face's settings, or says why it cannot have them.
 func (f *Face) Configure(settings Settings) error {
 	if err := f.check(settings); err != nil {
 		return err
 	}
-	if f.remote.IsUDP() && (settings.MTU == 0 || settings.MTU > ndn.MaxPacketSize) {
-		settings.MTU = ndn.MaxPacketSize // NFD takes no larger datagram
+	if settings.MTU != f.link.options.MTU {
+		f.askedMTU = settings.MTU
+	}
+	if settings.Reliable && !f.link.options.Reliable {
+		f.link.sequence = rand.Uint64() >> 1 // NFD would take those of an earlier run for duplicates
 	}
 	f.persistency, f.localFields = settings.Persistency, settings.LocalFields
 	f.link.Configure(settings.LinkOptions)
+	f.limitMTU(f.maxMTU)
 	f.reclassify()
 	return nil
+}
+
+// limitMTU sets the largest datagram that the transport carries.
+func (f *Face) limitMTU(limit int) {
+	f.maxMTU = min(limit, ndn.MaxPacketSize)
+	if f.maxMTU != 0 {
+		f.link.options.MTU = min(cmp.Or(f.askedMTU, f.maxMTU), f.maxMTU)
+	}
 }
 
 func (f *Face) check(s Settings) error {
@@ -136,10 +149,14 @@ func (f *Face) check(s Settings) error {
 		return errors.New("local fields need a face of local scope")
 	case s.Persistency > Permanent:
 		return fmt.Errorf("unknown persistency %d", s.Persistency)
-	case s.Persistency == OnDemand && f.kind == requested && !f.remote.IsUDP():
+	case s.Persistency == OnDemand && f.kind == requested && f.maxMTU == 0:
 		return errors.New("a connection that this host opens cannot be on-demand")
-	case s.Persistency == Permanent && (f.kind == acceptedTCP || f.kind == acceptedLocalTCP || f.kind == acceptedUnix):
+	case s.Persistency == Permanent && f.cannotReconnect:
 		return errors.New("a connection that the peer opened cannot be permanent")
+	case s.Persistency != Permanent && f.remote.IsGroup():
+		return errors.New("a multicast face must be permanent")
+	case s.Reliable && f.linkType != PointToPoint:
+		return errors.New("link reliability needs a point-to-point face")
 	}
 	return nil
 }
@@ -165,12 +182,15 @@ func (f *Face) Send(packet *ndn.LpPacket) {
 		f.link.drops[DropSendFailed]++
 		return
 	}
-	f.link.Send(f.table.now, packet, f.transport.queued())
+	f.link.Send(f.table.now, packet, f.transport.Queued())
+	if f.link.reliability != nil {
+		f.schedule()
+	}
 }
 
 func (f *Face) transmit(frame *ndn.LpPacket) {
 	t := f.table
-	wire := f.transport.enqueue(frame)
+	wire := f.transport.Enqueue(frame)
 	if wire == nil {
 		f.link.drops[DropQueueFull]++
 		return
@@ -193,7 +213,11 @@ func (f *Face) receive(frame []byte) {
 	if t.options.Tap != nil {
 		t.options.Tap(f, false, frame)
 	}
-	if f.link.Receive(t.now, frame, &t.packet) {
+	whole := f.link.Receive(t.now, frame, &t.packet)
+	if f.link.reliability != nil {
+		f.schedule()
+	}
+	if whole {
 		f.sentPacket = true
 		t.deliver(f, frame)
 	}
@@ -222,7 +246,10 @@ func (f *Face) Close() {
 	t := f.table
 	t.flush()
 	f.closed, f.up = true, false
-	f.transport.close()
+	f.transport.Close()
+	if f.timer != nil {
+		f.timer.Stop()
+	}
 	f.link.Expire(math.MaxInt64)
 	f.link.forgetPeer()
 	t.remove(f)

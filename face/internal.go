@@ -21,7 +21,7 @@ func (t *Table) AddInternal(deliver func(packet *ndn.LpPacket) bool) (*Face, err
 }
 
 func (t *Table) addInternal(id ID, uri URI, deliver func(packet *ndn.LpPacket) bool) *Face {
-	f := &Face{table: t, kind: internal, id: id, remote: uri, local: uri, persistency: Permanent, localFields: true, up: true}
+	f := &Face{table: t, kind: internal, id: id, remote: uri, local: uri, persistency: Permanent, isLocal: true, localFields: true, up: true}
 	f.transport = noTransport{}
 	f.link = NewLink(LinkOptions{}, t.reassembly, func(packet *ndn.LpPacket) {
 		f.outBytes += uint64(len(packet.Fragment))
@@ -42,7 +42,7 @@ func (f *Face) Inject(packet *ndn.LpPacket) {
 
 type noTransport struct{}
 
-func (noTransport) enqueue(*ndn.LpPacket) []byte { return nil }
-func (noTransport) flush()                       {}
-func (noTransport) queued() int                  { return 0 }
-func (noTransport) close()                       {}
+func (noTransport) Enqueue(*ndn.LpPacket) []byte { return nil }
+func (noTransport) Flush()                       {}
+func (noTransport) Queued() int                  { return 0 }
+func (noTransport) Close()                       {}

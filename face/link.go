@@ -28,6 +28,9 @@ type LinkOptions struct {
 	MarkCongestion bool
 	MarkThreshold  int           // 0 for DefaultMarkThreshold
 	MarkInterval   time.Duration // 0 for DefaultMarkInterval
+	// Reliable turns on NDNLPv2 link reliability: a frame that the peer does not
+	// acknowledge is sent up to three more times. The caller must then call Tick.
+	Reliable bool
 }
 
 // Link is one end of an NDNLPv2 link. It turns packets into frames and frames
@@ -47,6 +50,10 @@ type Link struct {
 	buffers  *ReassemblyBuffers
 	partials []*partial // oldest first
 	host     *host      // nil unless its face is a stranger
+	sender   sender     // of the frame being received, on a multi-access link
+
+	acknowledges bool         // even if it is not Reliable
+	reliability  *reliability // nil until it is needed
 
 	compressor *compressor // nil unless compress was called
 }
@@ -68,6 +75,12 @@ func (l *Link) Configure(options LinkOptions) {
 	options.MarkThreshold = cmp.Or(options.MarkThreshold, DefaultMarkThreshold)
 	options.MarkInterval = cmp.Or(options.MarkInterval, DefaultMarkInterval)
 	l.options = options
+	switch {
+	case options.Reliable && l.reliability == nil:
+		l.reliability = new(reliability)
+	case !options.Reliable && l.reliability != nil:
+		l.reliability.forgetUnacked()
+	}
 }
 
 // Options returns the options, with their defaults filled in.
@@ -81,6 +94,9 @@ func (l *Link) Drops() Drops { return l.drops }
 // that already wait to leave.
 func (l *Link) Send(now time.Duration, packet *ndn.LpPacket, queued int) {
 	l.frame = *packet
+	if l.reliability != nil {
+		l.reliability.now = now
+	}
 	if l.options.MarkCongestion && len(packet.Fragment) > 0 && l.markIsDue(now, queued) {
 		l.frame.CongestionMark = 1
 	}
@@ -93,14 +109,17 @@ func (l *Link) Send(now time.Duration, packet *ndn.LpPacket, queued int) {
 
 // sendFrame transmits l.frame.
 func (l *Link) sendFrame() {
+	if l.options.Reliable && len(l.frame.Fragment) > 0 {
+		l.frame.HasSequence, l.frame.HasTxSequence = true, true // emit gives the numbers
+	}
 	switch mtu := l.options.MTU; {
 	case mtu != 0 && l.frame.Size() > mtu:
 		l.sendFragments(mtu)
 	case l.frame.CongestionMark != 0 && l.frame.Size() > ndn.MaxPacketSize:
 		l.frame.CongestionMark = 0 // NFD and its clients hang up on a longer frame
-		l.transmit(&l.frame)
+		l.emit()
 	default:
-		l.transmit(&l.frame)
+		l.emit()
 	}
 }
 
@@ -121,7 +140,8 @@ func (l *Link) markIsDue(now time.Duration, queued int) bool {
 // sendFragments splits l.frame. Its header fields go on the first fragment only.
 func (l *Link) sendFragments(mtu int) {
 	payload := l.frame.Fragment
-	first, others := payloadRoom(l.frame, mtu), payloadRoom(ndn.LpPacket{}, mtu)
+	later := ndn.LpPacket{HasTxSequence: l.options.Reliable}
+	first, others := payloadRoom(l.frame, mtu), payloadRoom(later, mtu)
 	count := 1 + (len(payload)-first+others-1)/others
 	if first <= 0 || count > maxFragments {
 		l.drops[DropSendFailed]++
@@ -133,8 +153,8 @@ func (l *Link) sendFragments(mtu int) {
 		l.frame.HasSequence, l.frame.Sequence = true, l.sequence
 		l.frame.FragIndex, l.frame.FragCount = uint64(index), uint64(count)
 		l.sequence++
-		l.transmit(&l.frame)
-		l.frame = ndn.LpPacket{}
+		l.emit()
+		l.frame = later
 	}
 }
 
@@ -149,9 +169,14 @@ func payloadRoom(header ndn.LpPacket, mtu int) int {
 // Nack or Data. That is a view of frame or of the reassembly buffers, valid
 // until the next Receive on a link that shares them.
 func (l *Link) Receive(now time.Duration, frame []byte, packet *ndn.LpPacket) bool {
+	if l.reliability != nil {
+		l.reliability.now = now
+	}
 	switch {
 	case packet.Parse(frame) != nil:
 		l.drops[DropBadFrame]++
+		return false
+	case (packet.HasTxSequence || packet.Acks != nil) && (l.acknowledges || l.options.Reliable) && !l.receiveReliable(now, packet):
 		return false
 	case packet.FragCount > 1 && !l.reassemble(now, packet):
 		return false

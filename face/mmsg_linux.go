@@ -2,9 +2,7 @@ package face
 
 import (
 	"encoding/binary"
-	"net"
 	"net/netip"
-	"strconv"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -79,38 +77,4 @@ func (e *envelope) addControl(m *mmsghdr, level, typ int32, size int) []byte {
 	m.Control = &e.control[0]
 	m.SetControllen(at + unix.CmsgSpace(size))
 	return e.control[at+unix.CmsgLen(0):][:size]
-}
-
-// zoneCache remembers the interfaces of link-local addresses.
-type zoneCache []net.Interface
-
-func (z *zoneCache) name(index uint32) string {
-	for _, known := range *z {
-		if known.Index == int(index) {
-			return known.Name
-		}
-	}
-	found, err := net.InterfaceByIndex(int(index))
-	if err != nil {
-		found = &net.Interface{Index: int(index), Name: strconv.Itoa(int(index))}
-	}
-	*z = append(*z, *found)
-	return found.Name
-}
-
-func (z *zoneCache) index(name string) uint32 {
-	for _, known := range *z {
-		if known.Name == name {
-			return uint32(known.Index)
-		}
-	}
-	if index, err := strconv.ParseUint(name, 10, 32); err == nil {
-		return uint32(index)
-	}
-	found, err := net.InterfaceByName(name)
-	if err != nil {
-		return 0
-	}
-	*z = append(*z, *found)
-	return uint32(found.Index)
 }

@@ -4,8 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"net/netip"
-	"os/exec"
-	"strings"
 	"testing"
 
 	"github.com/namefold/namefold/internal/testenv"
@@ -15,15 +13,11 @@ import (
 // inOwnNetwork runs the test again in a network namespace, set up by the given
 // ip commands. It reports true in that second run, and false in the first.
 func inOwnNetwork(t *testing.T, setup ...string) bool {
-	ip := testenv.Program(t, "ip", "/usr/sbin/ip")
+	testenv.Program(t, "ip", "/usr/sbin/ip")
 	if !testenv.InOwnNetwork(t, nil) {
 		return false
 	}
-	cmd := exec.Command(ip, "-batch", "-")
-	cmd.Stdin = strings.NewReader(strings.Join(setup, "\n"))
-	if output, err := cmd.CombinedOutput(); err != nil {
-		t.Fatalf("ip: %v: %s", err, output)
-	}
+	runIP(t, setup...)
 	return true
 }
 

@@ -9,15 +9,18 @@ import (
 // Options configures a Table. Zero fields take their defaults.
 type Options struct {
 	Limits Limits
-	// Link is what faces start with. Its MTU applies to UDP only.
+	// Link is what faces start with. Its MTU applies to UDP and Ethernet only, and
+	// Reliable to those of them that are unicast and that this host opens.
 	Link LinkOptions
+	// AdHoc gives multicast faces the link type AdHoc.
+	AdHoc bool
 	// Dictionary, if set, and Compact turn on the two kinds of link compression,
 	// for the peers that agree; see docs/link-compression.md.
 	Dictionary *namecodec.Dictionary
 	Compact    bool
-	// IdleTimeout ends an on-demand UDP face that has received nothing.
+	// IdleTimeout ends an on-demand UDP or Ethernet face that has received nothing.
 	IdleTimeout time.Duration
-	// KeepAlive, if set, sends an idle packet on each other UDP face that has
+	// KeepAlive, if set, sends an idle packet on each other such unicast face that has
 	// sent nothing for so long.
 	KeepAlive time.Duration
 	// PortableUDP makes one system call a datagram, as on systems other than Linux.

@@ -1,4 +1,4 @@
 package face
 
 // QueuedBytes returns the bytes that wait to leave on the face.
-func (f *Face) QueuedBytes() int { return f.transport.queued() }
+func (f *Face) QueuedBytes() int { return f.transport.Queued() }

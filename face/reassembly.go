@@ -34,6 +34,7 @@ func NewReassemblyBuffers(packets int) *ReassemblyBuffers {
 type partial struct {
 	owner                 *Link
 	host                  *host // that of its owner when it was taken
+	sender                sender
 	firstSequence         uint64
 	expiry                time.Duration
 	count, received, size int
@@ -78,7 +79,7 @@ func (l *Link) reassemble(now time.Duration, packet *ndn.LpPacket) bool {
 
 func (l *Link) partialFor(firstSequence uint64, count int) *partial {
 	for _, p := range slices.Backward(l.partials) {
-		if p.firstSequence == firstSequence {
+		if p.firstSequence == firstSequence && p.sender == l.sender {
 			return p
 		}
 	}
@@ -92,7 +93,7 @@ func (l *Link) partialFor(firstSequence uint64, count int) *partial {
 	if p == nil {
 		return nil
 	}
-	p.host = l.host
+	p.host, p.sender = l.host, l.sender
 	if p.host != nil {
 		p.host.partials++
 		l.buffers.ofStrangers++
@@ -116,7 +117,7 @@ func (l *Link) Expire(now time.Duration) {
 func (p *partial) add(fragment *ndn.LpPacket) {
 	if fragment.FragIndex == 0 {
 		p.header = *fragment
-		p.header.HasSequence, p.header.Sequence, p.header.FragCount = false, 0, 0
+		p.header.HasSequence, p.header.Sequence, p.header.FragCount, p.header.Acks = false, 0, 0, nil
 		p.fields = append(append(p.fields[:0], fragment.Token...), fragment.Extensions...)
 		if fragment.Token != nil {
 			p.header.Token = p.fields[:len(fragment.Token)]

@@ -203,7 +203,7 @@ func (f *Face) queueRoom() int64 {
 // SendFor is Send for an Interest that came on another face. That of a stranger is
 // dropped once the queue is half full, so that a slow producer still gets the others'.
 func (f *Face) SendFor(from ID, interest *ndn.LpPacket) {
-	if f.transport.queued() > f.table.options.Limits.QueueBytes/2 {
+	if f.transport.Queued() > f.table.options.Limits.QueueBytes/2 {
 		if sender := f.table.faces[from]; sender != nil && sender.link.host != nil {
 			f.link.drops[DropQueueFull]++
 			return

@@ -99,7 +99,7 @@ func TestStrangersLeaveRoomInQueues(t *testing.T) {
 		for range 200 {
 			f.SendFor(from.id, packet)
 		}
-		return f.transport.queued()
+		return f.transport.Queued()
 	}
 	e.locked(func() {
 		local, producer := e.arrive(acceptedLocalTCP, "127.0.0.1:1"), e.arrive(acceptedLocalTCP, "127.0.0.1:2")

@@ -3,6 +3,7 @@ package face
 import (
 	"context"
 	"errors"
+	"io"
 	"net"
 	"sync"
 	"sync/atomic"
@@ -26,7 +27,7 @@ type chunk struct {
 
 var chunks = sync.Pool{New: func() any { return &chunk{bytes: make([]byte, 0, chunkBytes)} }}
 
-// stream is the transport of a TCP or Unix face. A goroutine of its own does the
+// stream is the transport of a TCP, Unix or WebSocket face. A goroutine of its own does the
 // writing, so that a peer which stops reading fills only its own queue.
 type stream struct {
 	face   *Face
@@ -45,7 +46,7 @@ func newStream(f *Face) *stream {
 	return s
 }
 
-func (s *stream) enqueue(frame *ndn.LpPacket) []byte {
+func (s *stream) Enqueue(frame *ndn.LpPacket) []byte {
 	size := frame.Size()
 	if (s.tail == nil || len(s.tail.bytes)+size > chunkBytes) && !s.grow() {
 		return nil
@@ -99,20 +100,20 @@ func (s *stream) release(c *chunk) (next *chunk) {
 	return next
 }
 
-func (s *stream) flush() {
+func (s *stream) Flush() {
 	select {
 	case s.wake <- struct{}{}:
 	default:
 	}
 }
 
-func (s *stream) queued() int { return int(s.bytes.Load()) }
+func (s *stream) Queued() int { return int(s.bytes.Load()) }
 
-func (s *stream) close() { s.cancel() }
+func (s *stream) Close() { s.cancel() }
 
 // serve moves frames until the connection or the face ends. It leaves the face
 // down if that is permanent, and otherwise closed.
-func (s *stream) serve(conn net.Conn) {
+func (s *stream) serve(conn io.ReadWriteCloser) {
 	if tcp, ok := conn.(*net.TCPConn); ok {
 		limitUnsent(tcp)
 	}
@@ -140,7 +141,7 @@ func (s *stream) disconnected(time.Duration) {
 
 // write sends the queued chunks. After an error it discards them but leaves the
 // connection open: the peer's last frames may still be unread, so read closes it.
-func (s *stream) write(ctx context.Context, conn net.Conn) {
+func (s *stream) write(ctx context.Context, conn io.Writer) {
 	var err error
 	for {
 		select {
@@ -156,18 +157,18 @@ func (s *stream) write(ctx context.Context, conn net.Conn) {
 	}
 }
 
-func (s *stream) read(conn net.Conn) {
+func (s *stream) read(conn io.Reader) {
 	t := s.face.table
 	buffer := make([]byte, streamBufferBytes)
 	for held, inStep := 0, true; inStep; {
 		n, err := conn.Read(buffer[held:])
-		if err != nil {
-			return
-		}
 		t.lock()
 		rest, ok := s.receive(buffer[:held+n])
+		if errors.Is(err, errBadMessage) {
+			s.face.link.drops[DropBadFrame]++
+		}
 		t.unlock()
-		held, inStep = copy(buffer, rest), ok
+		held, inStep = copy(buffer, rest), ok && err == nil
 	}
 }
 

@@ -58,6 +58,9 @@ const (
 	acceptedTCP
 	acceptedLocalTCP
 	acceptedUnix
+	acceptedWebSocket
+	acceptedEthernet
+	acceptedOther // on a program's own transport
 	internal
 	numKinds
 )
@@ -85,6 +88,7 @@ type Table struct {
 	listeners  []URI
 	sockets    []io.Closer
 	udp        []*udpEndpoint
+	ethernet   map[string]*ethernetEndpoint // by interface
 	reassembly *ReassemblyBuffers
 	packet     ndn.LpPacket // the one being handled
 	arrivals   []Arrival    // the burst so far
@@ -108,7 +112,7 @@ func NewTable(handler Handler, options Options) *Table {
 		handler: handler, options: options, epoch: time.Now(), faces: map[ID]*Face{}, lastID: firstID - 1,
 		reassembly: NewReassemblyBuffers(cmp.Or(limits.ReassemblyPackets, DefaultReassemblyPackets)),
 	}
-	t.strangers.hosts = map[URI]*host{}
+	t.strangers.hosts, t.ethernet = map[URI]*host{}, map[string]*ethernetEndpoint{}
 	t.bursts, _ = handler.(BurstHandler)
 	t.ctx, t.cancel = context.WithCancel(context.Background())
 	t.workers.Go(t.upkeepUntilClosed)
@@ -137,7 +141,7 @@ func (t *Table) unlock() {
 func (t *Table) flush() {
 	for _, f := range t.unflushed {
 		f.waiting = false
-		f.transport.flush()
+		f.transport.Flush()
 	}
 	t.outbox.send()
 	clear(t.unflushed)
@@ -145,17 +149,12 @@ func (t *Table) flush() {
 }
 
 // Listen takes faces from the peers that reach local. It returns the address
-// bound, which differs from local in having a port if that had 0.
+// bound, which differs from local in having a port if that had 0. For a multicast
+// group it opens the group's one face.
 func (t *Table) Listen(local URI) (bound URI, err error) {
-	switch {
-	case t.ctx.Err() != nil:
-		err = ErrClosed
-	case local.Addr.Addr().IsMulticast():
-		err = errors.New("only unicast faces are supported")
-	case local.IsUDP():
-		bound, err = t.listenUDP(local)
-	default:
-		bound, err = t.listenStream(local)
+	err = ErrClosed
+	if t.ctx.Err() == nil {
+		bound, err = t.listen(local)
 	}
 	if err != nil {
 		return URI{}, fmt.Errorf("cannot listen on %s: %w", local, cause(err))
@@ -170,34 +169,36 @@ func (t *Table) Listeners() []URI { return slices.Clone(t.listeners) }
 // Defaults returns the settings that a new face to remote starts from.
 func (t *Table) Defaults(remote URI) Settings {
 	settings := Settings{LinkOptions: t.options.Link}
-	if !remote.IsUDP() {
-		settings.MTU = 0
+	switch {
+	case !remote.IsDatagram():
+		settings.MTU, settings.Reliable = 0, false
+	case remote.IsGroup():
+		settings.Persistency, settings.Reliable = Permanent, false
 	}
 	return settings
 }
 
-// Connect opens a face to remote without waiting: a TCP or Unix face is down
+// onDemandSettings are never Reliable, which would answer a forged source four times.
+func (t *Table) onDemandSettings(remote URI) Settings {
+	settings := t.Defaults(remote)
+	settings.Persistency, settings.Reliable = OnDemand, false
+	return settings
+}
+
+// Connect opens a face to remote without waiting: a TCP, Unix or WebSocket face is down
 // until [Face.Connected]. If there is such a face, it is returned unchanged
 // with ErrExists.
 func (t *Table) Connect(remote URI, settings Settings) (*Face, error) {
 	if err := remote.CheckRemote(); err != nil {
 		return nil, err
 	}
-	for _, f := range t.faces {
-		if f.remote == remote {
-			return f, ErrExists
-		}
+	if f := t.faceTo(remote); f != nil {
+		return f, ErrExists
 	}
-	f, err := t.newFace(requested, remote, settings)
-	if err == nil && remote.IsUDP() {
-		err = t.connectUDP(f)
-	} else if err == nil {
-		t.connectStream(f)
-	}
+	f, err := t.connect(remote, settings)
 	if err != nil {
 		return nil, fmt.Errorf("cannot open a face to %s: %w", remote, cause(err))
 	}
-	t.add(f)
 	return f, nil
 }
 
@@ -220,15 +221,23 @@ func (t *Table) Drops() Drops {
 
 // newFace makes a face, which the caller gives a transport and then adds.
 func (t *Table) newFace(kind kind, remote URI, settings Settings) (*Face, error) {
+	return t.newFaceWith(kind, t.propertiesOf(remote), settings)
+}
+
+func (t *Table) newFaceWith(kind kind, p Properties, settings Settings) (*Face, error) {
 	if t.ctx.Err() != nil {
 		return nil, ErrClosed
 	}
-	if !t.makeRoom(kind, remote) {
+	if !t.makeRoom(kind, p.Remote) {
 		t.drops[DropFaceLimit]++
 		return nil, ErrFaceLimit
 	}
-	f := &Face{table: t, kind: kind, remote: remote, lastIn: t.now, lastOut: t.now}
+	f := &Face{
+		table: t, kind: kind, remote: p.Remote, local: p.Local, isLocal: p.IsLocal, linkType: p.LinkType, maxMTU: p.MaxMTU,
+		lastIn: t.now, lastOut: t.now,
+	}
 	f.link = NewLink(LinkOptions{}, t.reassembly, f.transmit)
+	f.link.acknowledges = p.LinkType == PointToPoint
 	t.compress(f)
 	return f, f.Configure(settings)
 }

@@ -119,24 +119,6 @@ func (t *Table) connectUDP(f *Face) error {
 	return nil
 }
 
-func (t *Table) endpointFor(remote URI) (*udpEndpoint, error) {
-	for _, e := range t.udp {
-		if e.local.Scheme == remote.Scheme && (e.local.Addr.Addr().IsUnspecified() || e.local.OnHost() == remote.OnHost()) {
-			return e, nil
-		}
-	}
-	local := netip.IPv6Unspecified()
-	switch ip := remote.Addr.Addr(); {
-	case ip.Is4() && ip.IsLoopback():
-		local = netip.AddrFrom4([4]byte{127, 0, 0, 1})
-	case ip.Is4():
-		local = netip.IPv4Unspecified()
-	case ip.IsLoopback():
-		local = ip
-	}
-	return t.openUDP(ipURI("udp", netip.AddrPortFrom(local, 0)))
-}
-
 func (e *udpEndpoint) attach(f *Face, path udpPath) *udpPeer {
 	peer := &udpPeer{face: f, endpoint: e, sender: e.sender, path: path, source: path.local}
 	f.transport, f.local, f.up = peer, e.local, true
@@ -197,7 +179,8 @@ func (e *udpEndpoint) peerFor(path udpPath, frame []byte) *udpPeer {
 		t.drops[DropBadFrame]++
 		return nil
 	}
-	f, err := t.newFace(acceptedUDP, ipURI("udp", path.remote), Settings{Persistency: OnDemand, LinkOptions: t.options.Link})
+	remote := ipURI("udp", path.remote)
+	f, err := t.newFace(acceptedUDP, remote, t.onDemandSettings(remote))
 	if err != nil {
 		return nil
 	}
@@ -218,9 +201,9 @@ func deservesFace(frame []byte, scratch *ndn.LpPacket) bool {
 	return err == nil
 }
 
-func (p *udpPeer) enqueue(frame *ndn.LpPacket) []byte { return p.face.table.outbox.add(p, frame) }
+func (p *udpPeer) Enqueue(frame *ndn.LpPacket) []byte { return p.face.table.outbox.add(p, frame) }
 
-func (p *udpPeer) flush() {
+func (p *udpPeer) Flush() {
 	box := &p.face.table.outbox
 	if len(p.sender.waiting) == 0 {
 		box.senders = append(box.senders, p.sender)
@@ -228,7 +211,7 @@ func (p *udpPeer) flush() {
 	p.sender.waiting = append(p.sender.waiting, p)
 }
 
-func (p *udpPeer) queued() int {
+func (p *udpPeer) Queued() int {
 	const samplePeriod = 5 * time.Millisecond // asking takes a system call
 	s := p.sender
 	if now := p.face.table.now; now-s.sampledAt >= samplePeriod {
@@ -237,7 +220,7 @@ func (p *udpPeer) queued() int {
 	return s.queued
 }
 
-func (p *udpPeer) close() {
+func (p *udpPeer) Close() {
 	delete(p.endpoint.peers, p.path)
 	if p.sender != p.endpoint.sender {
 		p.sender.Close()

@@ -25,6 +25,8 @@ type portableSocket struct {
 	buffer  [MaxFrameSize + 1]byte
 	control []byte // for the address asked; nil if it is fixed, or the system cannot tell
 	batch   [1]datagrams
+
+	zonesReadAt time.Time
 }
 
 func newPortableSocket(conn *net.UDPConn, local netip.AddrPort) (udpSocket, error) {
@@ -76,6 +78,10 @@ func (s *portableSocket) send(box *outbox, peers []*udpPeer) {
 			var err error
 			if !full {
 				err = s.write(frame, control, peer.path.remote)
+			}
+			if err != nil && peer.path.remote.Addr().Zone() != "" && time.Since(s.zonesReadAt) > zoneLifetime {
+				s.zonesReadAt = time.Now()
+				err = s.write(frame, control, withZoneIndex(peer.path.remote))
 			}
 			full = full || errors.Is(err, os.ErrDeadlineExceeded)
 			if full {

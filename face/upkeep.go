@@ -25,7 +25,7 @@ func (t *Table) upkeep(now time.Duration) {
 			if now-f.lastIn >= t.options.IdleTimeout {
 				f.Close()
 			}
-		case f.remote.IsUDP() && keepAlive > 0 && now-f.lastOut >= keepAlive:
+		case f.maxMTU != 0 && f.linkType == PointToPoint && keepAlive > 0 && now-f.lastOut >= keepAlive:
 			f.Send(&ndn.LpPacket{})
 		}
 	}

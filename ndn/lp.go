@@ -2,6 +2,7 @@ package ndn
 
 import (
 	"encoding/binary"
+	"iter"
 	"strconv"
 )
 
@@ -66,6 +67,8 @@ type LpPacket struct {
 	// Extensions holds whole header fields with types from 852 to 956 that are
 	// multiples of 4, in increasing order. A peer that does not know one ignores it.
 	Extensions []byte
+	// Acks holds whole Ack fields; see AppendAck and Acknowledged.
+	Acks []byte
 
 	Sequence, FragIndex, FragCount uint64
 	CongestionMark                 uint64
@@ -112,7 +115,7 @@ func (p *LpPacket) Parse(frame []byte) error {
 
 // parseFields reports whether it skipped a field that may not be ignored.
 func (p *LpPacket) parseFields(frame []byte, at int) (skipped bool, err error) {
-	for last, extensionsAt := uint32(0), 0; at < len(frame); {
+	for last, acksAt, extensionsAt := uint32(0), 0, 0; at < len(frame); {
 		typ, start, end, err := elementAt(frame, at)
 		if err != nil {
 			return false, err
@@ -125,6 +128,11 @@ func (p *LpPacket) parseFields(frame []byte, at int) (skipped bool, err error) {
 			return false, errFieldOrder
 		case typ > typeToken && !isIgnorable(typ) || typ < typeSequence || typ > typeFragCount && typ < typeToken:
 			skipped = true
+		case typ == typeAck:
+			if acksAt == 0 {
+				acksAt = at
+			}
+			p.Acks = frame[acksAt:end:end]
 		case typ > typePrefixAnnouncement:
 			if extensionsAt == 0 {
 				extensionsAt = at
@@ -209,7 +217,7 @@ func (p *LpPacket) Size() int {
 		return len(p.Fragment)
 	}
 	var scratch [192]byte
-	size := len(p.appendFields(scratch[:0]))
+	size := len(p.appendLastFields(p.appendFirstFields(scratch[:0]))) + len(p.Acks)
 	if p.Fragment != nil {
 		size += SizeTLV(typeFragment, len(p.Fragment))
 	}
@@ -218,7 +226,7 @@ func (p *LpPacket) Size() int {
 
 // isBare reports whether p is a network packet and nothing else.
 func (p *LpPacket) isBare() bool {
-	if len(p.Token)+len(p.Extensions) > 0 || p.HasSequence || p.HasTxSequence || p.IsNack || p.NoCache ||
+	if len(p.Token)+len(p.Extensions)+len(p.Acks) > 0 || p.HasSequence || p.HasTxSequence || p.IsNack || p.NoCache ||
 		p.FragIndex|p.FragCount|p.CongestionMark|p.IncomingFace|p.NextHopFace != 0 || len(p.Fragment) == 0 {
 		return false
 	}
@@ -234,15 +242,45 @@ func (p *LpPacket) AppendTo(dst []byte) []byte {
 		return append(dst, p.Fragment...)
 	}
 	var scratch [192]byte
-	header := p.appendFields(scratch[:0])
+	header := p.appendFirstFields(scratch[:0])
+	acksAt := len(header) // there may be more Acks than scratch holds
+	header = p.appendLastFields(header)
 	if p.Fragment != nil {
 		header = AppendHeader(header, typeFragment, len(p.Fragment))
 	}
-	dst = AppendHeader(dst, TypeLpPacket, len(header)+len(p.Fragment))
+	dst = AppendHeader(dst, TypeLpPacket, len(header)+len(p.Acks)+len(p.Fragment))
+	if len(p.Acks) > 0 {
+		dst, header = append(append(dst, header[:acksAt]...), p.Acks...), header[acksAt:]
+	}
 	return append(append(dst, header...), p.Fragment...)
 }
 
-func (p *LpPacket) appendFields(dst []byte) []byte {
+// AckSize is the number of bytes that AppendAck appends.
+const AckSize = 12
+
+// AppendAck appends to the Acks of an LpPacket a field that acknowledges a TxSequence.
+func AppendAck(acks []byte, txSequence uint64) []byte {
+	return binary.BigEndian.AppendUint64(AppendHeader(acks, typeAck, 8), txSequence)
+}
+
+// Acknowledged yields the TxSequences in Acks, leaving out any that is no number.
+func (p *LpPacket) Acknowledged() iter.Seq[uint64] {
+	return func(yield func(uint64) bool) {
+		for fields := p.Acks; len(fields) > 0; {
+			_, value, rest, err := ReadTLV(fields)
+			if err != nil {
+				return
+			}
+			if sequence, err := ParseNumber(value); err == nil && !yield(sequence) {
+				return
+			}
+			fields = rest
+		}
+	}
+}
+
+// appendFirstFields appends the header fields that come before the Acks.
+func (p *LpPacket) appendFirstFields(dst []byte) []byte {
 	if p.HasSequence {
 		dst = binary.BigEndian.AppendUint64(append(dst, typeSequence, 8), p.Sequence)
 	}
@@ -263,7 +301,10 @@ func (p *LpPacket) appendFields(dst []byte) []byte {
 	if start := len(dst); p.NoCache {
 		dst = WrapTLV(AppendNumberTLV(dst, typeCachePolicyType, policyNoCache), start, typeCachePolicy)
 	}
-	dst = appendUnlessZero(dst, typeCongestionMark, p.CongestionMark)
+	return appendUnlessZero(dst, typeCongestionMark, p.CongestionMark)
+}
+
+func (p *LpPacket) appendLastFields(dst []byte) []byte {
 	if p.HasTxSequence {
 		dst = binary.BigEndian.AppendUint64(AppendHeader(dst, typeTxSequence, 8), p.TxSequence)
 	}

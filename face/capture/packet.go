@@ -25,10 +25,11 @@ type Transport string
 
 // The transports.
 const (
-	Ethernet Transport = "ether"
-	PPP      Transport = "ppp"
-	UDP      Transport = "udp"
-	TCP      Transport = "tcp"
+	Ethernet  Transport = "ether"
+	PPP       Transport = "ppp"
+	UDP       Transport = "udp"
+	TCP       Transport = "tcp"
+	WebSocket Transport = "ws"
 )
 
 // Endpoint is one end of a flow. It is zero where the capture gives no address.

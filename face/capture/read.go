@@ -20,7 +20,8 @@ type Options struct {
 	// Stream is asked for a receiver of each direction of a TCP connection on
 	// other ports than NDN's, when its first bytes come.
 	Stream func(Flow) Stream
-	// Ports are the UDP and TCP ports of NDN; none means Port and MulticastPort.
+	// Ports are the UDP and TCP ports of NDN; none means Port, MulticastPort and
+	// WebSocketPort. A WebSocket is known by its handshake, on any of them.
 	Ports []uint16
 
 	Stdin    io.Reader             // what the path "-" reads; nil means os.Stdin
@@ -88,7 +89,7 @@ type reader struct {
 
 func newReader(options Options) *reader {
 	if len(options.Ports) == 0 {
-		options.Ports = []uint16{Port, MulticastPort}
+		options.Ports = []uint16{Port, MulticastPort, WebSocketPort}
 	}
 	r := &reader{options: options}
 	r.startDatagrams()

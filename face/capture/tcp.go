@@ -142,7 +142,7 @@ func (r *reader) deliver(s *stream, seg segment) {
 func (r *reader) tell(s *stream, call func(Stream) error) {
 	if r.err == nil && s.receiver == nil {
 		if r.isNDN(s.flow) {
-			s.receiver = &framer{reader: r, flow: s.flow}
+			s.receiver = &sniffer{reader: r, flow: s.flow}
 		} else {
 			s.receiver = r.options.Stream(s.flow)
 		}

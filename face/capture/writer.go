@@ -12,10 +12,11 @@ import (
 	"github.com/google/gopacket/pcapgo"
 )
 
-// Port and MulticastPort are where NDN is expected, by this package and by Wireshark.
+// Port, MulticastPort and WebSocketPort are where NDN is expected, by this package and by Wireshark.
 const (
 	Port          = 6363
 	MulticastPort = 56363
+	WebSocketPort = 9696
 
 	maxDatagram = 65507 // the payload of UDP over IPv4
 	snapLength  = 262144

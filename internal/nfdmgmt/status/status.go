@@ -76,7 +76,7 @@ func connect(ctx context.Context, transports []string) (*client.Client, face.URI
 		if err != nil {
 			return nil, uri, err
 		}
-		if uri.IsUDP() || !uri.OnHost() {
+		if !uri.HasLocalScope() {
 			return nil, uri, fmt.Errorf("%s cannot carry management: give a Unix socket, or TCP on loopback", uri)
 		}
 		c, err := client.Dial(ctx, uri)
