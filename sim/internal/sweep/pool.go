@@ -6,10 +6,25 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"os/exec"
 	"strings"
 	"sync"
 )
+
+// childMarker is set in the environment of a Pool's children, and so of all that they start.
+const childMarker = "NAMEFOLD_SWEEP_CHILD"
+
+const childsDuty = `a program that is started as a sweep's child must call cli.Main, or dispatch.ServeRuns, and print nothing before that`
+
+// CheckNotChild fails in a Pool's child. One that began a sweep of its own, as the same main or test would if it
+// ignored its arguments, would start children that do the same, without end.
+func CheckNotChild() error {
+	if os.Getenv(childMarker) != "" {
+		return fmt.Errorf("this process is a sweep's child (%s is set), and may start none of its own: %s", childMarker, childsDuty)
+	}
+	return nil
+}
 
 // Pool does each run in a child process, so that one that crashes or exhausts the memory takes no
 // other with it. A child does one run at a time, and is kept for the next.
@@ -48,7 +63,7 @@ func (p *Pool) Run(ctx context.Context, task Task) Record {
 		err = c.records.Decode(&record)
 	}
 	if !spare() || err != nil {
-		return crashed(task.Job, c.end())
+		return crashed(task.Job, c.end(err))
 	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
@@ -70,7 +85,11 @@ func (p *Pool) take() (*child, error) {
 		p.idle = p.idle[:last]
 		return c, nil
 	}
+	if err := CheckNotChild(); err != nil {
+		return nil, err
+	}
 	c := &child{cmd: p.Command()}
+	c.cmd.Env = append(c.cmd.Environ(), childMarker+"=1")
 	c.cmd.Stderr = &c.stderr
 	in, inErr := c.cmd.StdinPipe()
 	out, outErr := c.cmd.StdoutPipe()
@@ -81,12 +100,19 @@ func (p *Pool) take() (*child, error) {
 	return c, c.cmd.Start()
 }
 
-// end makes sure that the child is gone, and says how it went.
-func (c *child) end() error {
+// end makes sure that the child is gone, and says how it went. failure is what went wrong in talking to it.
+func (c *child) end(failure error) error {
 	_ = c.cmd.Process.Kill()
 	_ = c.cmd.Wait()
 	cause, _, _ := strings.Cut(strings.TrimSpace(string(c.stderr.text)), "\n\n")
-	if cause == "" {
+	_, notJSON := errors.AsType[*json.SyntaxError](failure)
+	_, notRecord := errors.AsType[*json.UnmarshalTypeError](failure)
+	switch {
+	case notJSON || notRecord:
+		return errors.New("the run's process printed something other than a result: " + childsDuty)
+	case cause == "" && c.cmd.ProcessState.Success():
+		cause = childsDuty
+	case cause == "":
 		cause = "it may have run out of memory"
 	}
 	return fmt.Errorf("the run's process ended (%s): %s", c.cmd.ProcessState, cause)
@@ -97,7 +123,7 @@ func (p *Pool) Close() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	for _, c := range p.idle {
-		_ = c.end()
+		_ = c.end(nil)
 	}
 	p.idle = nil
 }

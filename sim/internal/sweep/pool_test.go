@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"os/exec"
 	"strings"
@@ -12,8 +13,17 @@ import (
 const childVariable = "NAMEFOLD_TEST_CHILD"
 
 func TestMain(m *testing.M) {
-	if os.Getenv(childVariable) == "" {
+	switch os.Getenv(childVariable) {
+	case "":
 		os.Exit(m.Run())
+	case "quiet":
+		return
+	case "talkative":
+		fmt.Println("PASS")
+		return
+	case "parent": // its own child would be quiet, so this ends even without the guard
+		fmt.Fprintln(os.Stderr, poolOf("quiet").Run(context.Background(), Task{}).Error)
+		os.Exit(1)
 	}
 	_ = ServeTasks(os.Stdin, os.Stdout, func(_ context.Context, task Task) Record {
 		switch task.Job.Key {
@@ -26,12 +36,28 @@ func TestMain(m *testing.M) {
 	})
 }
 
-func TestAPoolOutlivesItsChildren(t *testing.T) {
-	pool := Pool{Command: func() *exec.Cmd {
+func poolOf(role string) *Pool {
+	return &Pool{Command: func() *exec.Cmd {
 		cmd := exec.Command(os.Args[0])
-		cmd.Env = append(os.Environ(), childVariable+"=1")
+		cmd.Env = append(os.Environ(), childVariable+"="+role)
 		return cmd
 	}}
+}
+
+func TestAChildThatServesNoRunsFailsAndStartsNoChildren(t *testing.T) {
+	for role, want := range map[string]string{
+		"parent":    "may start none of its own",
+		"talkative": "printed something other than a result",
+		"quiet":     "must call cli.Main",
+	} {
+		if record := poolOf(role).Run(t.Context(), Task{}); !strings.Contains(record.Error, want) {
+			t.Errorf("%s: got %q, want %q", role, record.Error, want)
+		}
+	}
+}
+
+func TestAPoolOutlivesItsChildren(t *testing.T) {
+	pool := poolOf("server")
 	defer pool.Close()
 	run := func(ctx context.Context, key string) Record { return pool.Run(ctx, Task{Job: Job{Key: key}}) }
 	first := run(t.Context(), "a").Figures["pid"]

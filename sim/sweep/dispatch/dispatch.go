@@ -26,6 +26,7 @@ type Program struct {
 	// Version names the program with its additions. Runs of different versions are never mixed.
 	Version string
 	// Child describes a new process of it, which must call ServeRuns on its standard input and output.
+	// In that process Run and Worker.Work fail, so that a program cannot start itself without end.
 	Child func() *exec.Cmd
 }
 
@@ -117,7 +118,7 @@ func (o Options) progress(stage string, done, total int) {
 // If the work ends early, it returns what there is together with the error. Runs that failed are
 // reported by Results.Err.
 func Run(ctx context.Context, source *scenario.Source, opts Options) (*Results, error) {
-	if err := opts.Check(); err != nil {
+	if err := cmp.Or(sweep.CheckNotChild(), opts.Check()); err != nil {
 		return nil, err
 	}
 	shard, err := opts.shard()

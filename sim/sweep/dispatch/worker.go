@@ -46,6 +46,9 @@ type Tally struct {
 // Work serves until ctx ends, when it hands its runs back, or until it has been idle long enough.
 // Neither is an error.
 func (w Worker) Work(ctx context.Context) (Tally, error) {
+	if err := sweep.CheckNotChild(); err != nil {
+		return Tally{}, err
+	}
 	conn, err := queue.Connect(ctx, queue.Access(w.Access), w.Log)
 	if err != nil {
 		return Tally{}, err
