@@ -2,11 +2,9 @@ package sim
 
 import (
 	"fmt"
-	"path/filepath"
-	"runtime"
-	"runtime/debug"
-	"strings"
 	"time"
+
+	"github.com/namefold/namefold/sim/internal/panics"
 )
 
 // PanicError is a panic during a run, such as one in a program's own strategy or app. It fails that run only.
@@ -33,24 +31,13 @@ func (s *simulation) catchPanic(err *error) {
 	if value == nil {
 		return
 	}
-	caught := &PanicError{Time: s.Now(), Value: fmt.Sprint(value), Where: panickedIn(), Stack: string(debug.Stack())}
+	p := panics.Describe(value)
+	caught := &PanicError{Time: s.Now(), Value: p.Value, Where: p.Where, Stack: p.Stack}
+	if p.Node != panics.NoNode {
+		s.SetActor(p.Node)
+	}
 	if node, ok := s.Actor(); ok {
 		caught.Node = s.scenario.Nodes[node].Name
 	}
 	*err = caught
-}
-
-// panickedIn names the innermost function of the panicking stack that is not the standard library's.
-func panickedIn() string {
-	const toRuntime = 3 // Callers, this function and catchPanic
-	counters := make([]uintptr, 64)
-	frames := runtime.CallersFrames(counters[:runtime.Callers(toRuntime, counters)])
-	for {
-		frame, more := frames.Next()
-		// Outside the standard library, a package is main or has a dot in the first element of its path.
-		first, _, nested := strings.Cut(frame.Function, "/")
-		if !more || strings.HasPrefix(first, "main.") || nested && strings.Contains(first, ".") {
-			return fmt.Sprintf("%s (%s:%d)", filepath.Base(frame.Function), filepath.Base(frame.File), frame.Line)
-		}
-	}
 }

@@ -83,6 +83,7 @@ func (n *Router) newTable(kind fib.Kind, aggregate bool) (*ownTable, error) {
 
 func (t *ownTable) build() (err error) {
 	n := t.router
+	defer n.claimPanic()
 	t.sets = n.numberHops()
 	if t.kept != nil {
 		return t.kept.fill()
@@ -120,6 +121,7 @@ func (t *ownTable) release() {
 // follow updates the table in place, after the routes of these prefixes have changed. With aggregation, a
 // change can bring in or leave out the prefixes under it too.
 func (t *ownTable) follow(changed ...ndn.Name) error {
+	defer t.router.claimPanic()
 	if t.table == nil {
 		return t.build()
 	}

@@ -15,7 +15,8 @@ type Router struct {
 	index  int
 	spec   *scenario.Node
 
-	shared  *fib.FIB              // the network's table, with hops
+	whole   fib.Table             // all the network's routes; of the router's own kind, unless it has fib_memory
+	shared  *fib.FIB              // whole, with hops
 	hops    fib.HopSets           // by destination
 	own     *fib.FIB              // static, default and apps' routes; nil until it has one
 	learned map[int][]fib.NextHop // by origin; see RouteTo
@@ -79,7 +80,7 @@ func (n *Router) choose(name ndn.Name) (taken, wanted route, missed bool) {
 
 // longest returns the longest of the network's routes and the router's own that matches name.
 func (n *Router) longest(name ndn.Name) (best route) {
-	if match := n.routes.table.Lookup(name); match.Found {
+	if match := n.whole.Lookup(name); match.Found {
 		best = route{found: true, length: match.Length, hops: n.hops.Get(match.Value)}
 	}
 	if n.own != nil {

@@ -2,11 +2,7 @@ package routing
 
 import (
 	"cmp"
-	"errors"
-	"runtime"
 	"slices"
-	"sync"
-	"sync/atomic"
 
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/namecodec"
@@ -30,13 +26,14 @@ func (r *Routes) addTables() error {
 	var timed []*Router
 	for i := range r.routers {
 		n := &r.routers[i]
-		n.shared = fib.NewFIB(r.table, &n.hops)
 		if n.spec.FIBMemory > 0 {
+			n.share(r.table)
 			continue
 		}
 		if err := r.addShared(n.Kind()); err != nil {
 			return err
 		}
+		n.share(r.tables[n.Kind()])
 		if p := n.spec.Processing; p != nil && p.FastMemory > 0 {
 			timed = append(timed, n)
 		}
@@ -46,6 +43,8 @@ func (r *Routes) addTables() error {
 	}
 	return r.follow(timed)
 }
+
+func (n *Router) share(table fib.Table) { n.whole, n.shared = table, fib.NewFIB(table, &n.hops) }
 
 func (r *Routes) addShared(kind fib.Kind) (err error) {
 	if r.tables[kind] == nil {
@@ -68,7 +67,7 @@ func (r *Routes) dictionary(n *Router) *namecodec.Dictionary {
 func (r *Routes) follow(routers []*Router) error {
 	changes := r.scenario.Routes != nil && r.scenario.Routes.Churn > 0 ||
 		slices.ContainsFunc(r.scenario.Events, func(e scenario.Event) bool { return e.Action == scenario.Announce || e.Action == scenario.Withdraw })
-	return r.inParallel("building routers' tables", len(routers), func(i int) error {
+	return r.forEachRouter("building routers' tables", routers, func(i int) error {
 		if err := routers[i].buildTable(); err != nil {
 			return err
 		}
@@ -77,28 +76,6 @@ func (r *Routes) follow(routers []*Router) error {
 		}
 		return nil
 	})
-}
-
-// inParallel calls work with each index below count, on all processors.
-func (r *Routes) inParallel(stage string, count int, work func(i int) error) error {
-	if count == 0 {
-		return nil
-	}
-	var next atomic.Int64
-	errs := make([]error, min(runtime.GOMAXPROCS(0), count))
-	run := func(worker int, report func(done, total int)) {
-		for i := int(next.Add(1)) - 1; i < count && errs[worker] == nil && r.ctx.Err() == nil; i = int(next.Add(1)) - 1 {
-			errs[worker] = work(i)
-			report(i, count)
-		}
-	}
-	var workers sync.WaitGroup
-	for worker := 1; worker < len(errs); worker++ {
-		workers.Go(func() { run(worker, func(int, int) {}) })
-	}
-	run(0, r.config.Progress.Stage(stage))
-	workers.Wait()
-	return cmp.Or(r.ctx.Err(), errors.Join(errs...))
 }
 
 // Len returns the number of prefixes in the router's own table.
@@ -172,7 +149,7 @@ func (r *Routes) FollowAggregated() (bool, error) {
 // total returns the prefixes that some routers hold in all.
 func (r *Routes) total(routers []*Router) (total int) {
 	// Counting cannot fail, and if it is interrupted the loop below finishes it.
-	_ = r.inParallel("counting routes", len(routers), func(i int) error {
+	_ = r.forEachRouter("counting routes", routers, func(i int) error {
 		routers[i].Len()
 		return nil
 	})
@@ -200,7 +177,7 @@ func (n *Router) Measure(kind fib.Kind, aggregate bool) (prefixes, bytes int, er
 }
 
 func (n *Router) withoutSharing() *Router {
-	model := &Router{routes: n.routes, index: n.index, spec: n.spec}
+	model := &Router{routes: n.routes, index: n.index, spec: n.spec, whole: n.whole}
 	for value := range uint32(n.hops.Len()) {
 		model.hops.Set(value, n.hops.Get(value))
 	}
@@ -220,7 +197,7 @@ func (r *Routes) MeasureRouters(all bool) ([]Measurement, error) {
 		routers = r.sample(routers)
 	}
 	sizes := make([]Measurement, len(routers))
-	return sizes, r.inParallel("measuring routers' tables", len(routers), func(i int) (err error) {
+	return sizes, r.forEachRouter("measuring routers' tables", routers, func(i int) (err error) {
 		n := routers[i]
 		sizes[i].Node = n.index
 		sizes[i].Prefixes, sizes[i].Bytes, err = n.Measure(n.Kind(), n.spec.Aggregate)
