@@ -105,13 +105,25 @@ func (t *table) guessColumn(rows [][][]byte, opts Options) (int, error) {
 	}
 	columns := t.columns(rows)
 	columns = keep(columns, func(column int) bool { return mostRows(rows, column, isClearlyName) })
+	paths := slices.DeleteFunc(slices.Clone(columns), func(column int) bool { return !mostRows(rows, column, isPathOrURL) })
 	columns = keep(columns, func(column int) bool { return isHeading(cellAt(t.header, column)) })
 	columns = keep(columns, func(column int) bool { return mentionsHeading(cellAt(t.header, column)) })
 	columns = keep(columns, func(column int) bool { return !mostRows(rows, column, isRank) })
+	if len(columns) == 1 && !slices.Contains(paths, columns[0]) && isClientHeading(cellAt(t.header, columns[0])) {
+		columns = slices.Sorted(slices.Values(append(paths, columns[0]))) // in a log, "host" is often who asked
+	}
 	if len(columns) != 1 {
 		return 0, fmt.Errorf("it is ambiguous which column holds the names; give %s with %s", opts.columnFlag(), t.describe(columns, rows))
 	}
 	return columns[0], nil
+}
+
+func isPathOrURL(cell []byte) bool { return bytes.Contains(cell, []byte("/")) }
+
+func isClientHeading(cell []byte) bool {
+	return slices.ContainsFunc(headingWords(cell), func(word string) bool {
+		return slices.Contains([]string{"host", "hostname", "client", "remote", "source"}, word)
+	})
 }
 
 // mostRows reports whether the test holds for at least half of a column's rows.

@@ -14,6 +14,9 @@ const sampleLines = 100
 // header. With StopEarly it reads no further than the first line if that is
 // plainly a name, so that names from a pipe are answered as they come.
 func (r *reader) detectForm() error {
+	if r.opts.Column == "" && r.detectDialect() {
+		return nil
+	}
 	first := 0 // the first line with a clear name; len(r.ahead) if there is none
 	for ; first < sampleLines && r.lookAhead(first+1); first++ {
 		if isListLine(r.ahead[first].text) || rowDelimiter(r.ahead[first].text) != 0 {
@@ -125,6 +128,9 @@ func isRank(text []byte) bool { return isDigits(bytes.TrimRight(text, ".):")) }
 func (r *reader) findHeader(count int) int {
 	best, bestScore := -1, 0
 	for i, at := range r.ahead[:count] {
+		if startsWithPath(at.text) {
+			break // a name, so any header stands above it
+		}
 		cells, _ := appendCells(nil, at.text, cmp.Or(commonestDelimiter(at.text), '\t'))
 		cells = slices.DeleteFunc(cells, isEmpty)
 		score := 0
@@ -149,6 +155,13 @@ func (r *reader) findHeader(count int) int {
 	return best
 }
 
+// startsWithPath reports whether text starts with a name such as org/example/site, and has no other column.
+func startsWithPath(text []byte) bool {
+	first := bytes.Fields(text)[0]
+	_, err := Parse(nil, first)
+	return err == nil && hasPath(first) && commonestDelimiter(bytes.ReplaceAll(text, []byte("\t"), nil)) == 0
+}
+
 func (r *reader) isSureHeader(text []byte) bool {
 	cells, _ := appendCells(nil, text, commonestDelimiter(text))
 	return slices.ContainsFunc(cells, r.isNameHeading)
@@ -158,9 +171,9 @@ func (r *reader) isNameHeading(cell []byte) bool {
 	return isHeading(cell) || r.opts.Column != "" && bytes.EqualFold(cell, []byte(r.opts.Column))
 }
 
-// dropTitle drops the first count lines. It says so unless they end in a header.
+// dropTitle drops the first count lines. It says so unless they are few and end in a header.
 func (r *reader) dropTitle(count int, endsInHeader bool) {
-	if count > 0 && !endsInHeader {
+	if count > 0 && !endsInHeader || count > maxTitlesWithNames+1 {
 		r.warnOfTitle(0, count-1)
 	}
 	r.ahead = r.ahead[count:]

@@ -34,7 +34,24 @@ func (r *reader) parseLine(current line) error {
 		r.warnOfWord(current, first)
 	}
 	r.warnOfColumns(current, first)
+	r.warnOfOtherReading(current, fields)
 	return nil
+}
+
+// warnOfOtherReading speaks up if a list of addresses, or of several hosts a line, was read as routes.
+func (r *reader) warnOfOtherReading(current line, fields [][]byte) {
+	if !r.sawName {
+		if _, err := netip.ParsePrefix(string(fields[0])); err == nil {
+			r.warn(current, "read the block of addresses %s as a name of two components, which covers no other address", quote(fields[0]))
+		}
+	}
+	if r.wantNextHops || r.warnedHop || len(fields) < 2 {
+		return
+	}
+	r.warnedHop = true // only the first line that has a next hop is judged
+	if isClearlyName(fields[1]) {
+		r.warn(current, "took %s for a next hop, and ignored it; if it is a name, give one a line, or %s 2", quote(fields[1]), r.opts.columnFlag())
+	}
 }
 
 // suspectLines is how many names with commas, from the first on, suggest a table.
@@ -63,9 +80,9 @@ func endsInColumn(text []byte) bool {
 	return at > 0 && (at == len(text)-1 || isDigits(text[at+1:]) || text[at-1] == '/')
 }
 
-// appendFields splits text at spaces and tabs, up to a field that starts with #.
+// appendFields splits text at spaces and tabs, up to a comment: a field that starts with #, or a later one with //.
 func appendFields(fields [][]byte, text []byte) [][]byte {
-	for len(text) > 0 && text[0] != '#' {
+	for len(text) > 0 && text[0] != '#' && (len(fields) == 0 || !bytes.HasPrefix(text, []byte("//"))) {
 		end := 0
 		for end < len(text) && text[end] != ' ' && text[end] != '\t' {
 			end++
@@ -126,6 +143,9 @@ func isNFDCHeading(text []byte) bool { return string(text) == "FIB:" || string(t
 
 // parseNFDCRoute reads "prefix=/a nexthop=260 origin=static cost=10 ...".
 func (r *reader) parseNFDCRoute(fields [][]byte) error {
+	if bytes.HasPrefix(fields[1], []byte("strategy=")) {
+		return errors.New("this is a strategy choice, and has no next hop")
+	}
 	return r.addNFDCHops(bytes.TrimPrefix(fields[0], []byte("prefix=")), fields[1:])
 }
 

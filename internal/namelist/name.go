@@ -1,6 +1,7 @@
 // Package namelist reads lists of names and routes as people write and publish
 // them: NDN URIs, hosts and URLs, one a line or in a column of a table, hosts
-// files and the output of nfdc. docs/name-lists.md describes the forms.
+// files, the rules of DNS servers and filters, and the output of nfdc.
+// docs/name-lists.md describes the forms.
 package namelist
 
 import (
@@ -29,6 +30,10 @@ func Parse(buffer ndn.Name, text []byte) (name Name, err error) {
 	switch {
 	case len(text) == 0:
 		err = errors.New("it is empty")
+	case bytes.HasPrefix(text, []byte("//")):
+		err = errors.New("it could be a comment or a URL; put # or http: before it")
+	case ccnxPath(text) != nil:
+		return Parse(buffer, ccnxPath(text))
 	case isNDNURI(text):
 		name.Wire, err = ndn.AppendParsedURI(buffer[:0], text)
 		if err != nil {
@@ -59,6 +64,19 @@ func isNDNURI(text []byte) bool {
 	return bytes.HasPrefix(text, []byte("/")) || len(text) >= 5 && text[3] == ':' && bytes.EqualFold(text[:5], []byte("ndn:/"))
 }
 
+// ccnxPath returns what follows the scheme of a name such as ccnx:/a/b, and nil for any other text.
+func ccnxPath(text []byte) []byte {
+	for colon := 3; colon < min(5, len(text)-1); colon++ {
+		if path := text[colon+1:]; text[colon] == ':' && path[0] == '/' && !bytes.HasPrefix(path, []byte("//")) {
+			switch string(bytes.ToLower(text[:colon])) {
+			case "ccnx", "ccn", "lci":
+				return path
+			}
+		}
+	}
+	return nil
+}
+
 // splitURL cuts text into scheme, authority, and what follows the authority.
 func splitURL(text []byte) (scheme, authority, rest []byte) {
 	end := 0
@@ -85,7 +103,14 @@ func isScheme(text []byte) bool {
 }
 
 func parseURL(name ndn.Name, text []byte) (Name, error) {
-	_, authority, path := splitURL(text)
+	scheme, authority, path := splitURL(text)
+	switch {
+	case scheme != nil || firstNonHostByte(authority) < 0:
+	case len(path) > 0 && bytes.HasSuffix(authority, []byte(":")) && isWord(authority):
+		return Name{}, errors.New("a URL has two slashes after its scheme")
+	case len(path) == 0 && bytes.Contains(authority, []byte("@")) && !bytes.ContainsAny(authority, `,; "`):
+		return Name{}, errors.New("it is a mail address")
+	}
 	name, err := appendAuthority(name, authority)
 	if err != nil {
 		return Name{}, err

@@ -9,7 +9,6 @@ import (
 	"math"
 	"regexp"
 	"strconv"
-	"strings"
 
 	"github.com/namefold/namefold/internal/textfile"
 	"github.com/namefold/namefold/ndn"
@@ -71,6 +70,13 @@ type reader struct {
 	ahead []line // read to detect the form, and not yet parsed
 	table *table // nil for a list of lines
 	bad   badLines
+	good  int // lines that gave a name
+
+	dialect         string // empty for a table or a list of lines
+	parseDialect    func(line) error
+	leftOut         leftOut
+	cosmetic        leftOut // comments, unless this is an AdBlock list
+	sawSlashComment bool
 
 	// The names of the current line. A bad line gives none of them.
 	records []Record
@@ -81,6 +87,7 @@ type reader struct {
 	inHostsFile bool
 	sawName     bool
 	warnedWord  bool
+	warnedHop   bool
 
 	commaLines   int // that open the list
 	judgedCommas bool
@@ -98,7 +105,7 @@ func (r *reader) read(ctx context.Context) error {
 			return ctx.Err()
 		}
 		if err := r.parse(current); err != nil {
-			r.bad.add(&textfile.LineError{File: r.text.Name(), Line: current.number, Err: err})
+			r.bad.add(current.text, &textfile.LineError{File: r.text.Name(), Line: current.number, Err: err})
 			if r.opts.StopEarly && !r.opts.SkipInvalid {
 				break
 			}
@@ -109,11 +116,20 @@ func (r *reader) read(ctx context.Context) error {
 	if err := r.text.Err(); err != nil {
 		return err
 	}
-	return r.bad.report(r.text.Name(), r.opts)
+	r.reportLeftOut()
+	return r.bad.report(r.text.Name(), r.good, r.opts)
 }
 
 func (r *reader) parse(current line) error {
 	r.records, r.buffer = r.records[:0], r.buffer[:0]
+	if r.parseDialect != nil {
+		err := r.parseDialect(current)
+		if errors.Is(err, errNoName) {
+			r.leftOut.add(current)
+			return nil
+		}
+		return err
+	}
 	if r.table != nil {
 		return r.parseRow(current)
 	}
@@ -121,7 +137,10 @@ func (r *reader) parse(current line) error {
 }
 
 func (r *reader) deliver() error {
-	r.sawName = r.sawName || len(r.records) > 0
+	if len(r.records) > 0 {
+		r.sawName = true
+		r.good++
+	}
 	if r.bad.count > 0 && !r.opts.SkipInvalid {
 		return nil
 	}
@@ -146,7 +165,14 @@ func (r *reader) next() (line, bool) {
 func (r *reader) scan() (line, bool) {
 	for r.text.Scan() {
 		whole, text := r.text.Line(), r.text.Trimmed()
+		if isSlashComment(text) {
+			r.sawSlashComment = true
+			continue
+		}
 		if len(text) > 0 && text[0] == '#' {
+			if cosmeticRule.Match(text) {
+				r.cosmetic.add(line{text, r.text.Number()})
+			}
 			if failed := failedFormula.Find(text); failed != nil {
 				whole = text[len(failed)-1:]
 				text = bytes.TrimSpace(whole)
@@ -157,6 +183,12 @@ func (r *reader) scan() (line, bool) {
 		}
 	}
 	return line{}, false
+}
+
+// isSlashComment reports whether text starts with // and cannot be a URL without its scheme.
+func isSlashComment(text []byte) bool {
+	rest, found := bytes.CutPrefix(text, []byte("//"))
+	return found && (bytes.ContainsAny(rest, " \t") || bytes.HasPrefix(rest, []byte("/")) || !bytes.ContainsAny(rest, "./"))
 }
 
 // failedFormula is what a spreadsheet writes for a first cell that has no value,
@@ -211,44 +243,4 @@ func (r *reader) warnOfWord(at line, word []byte) {
 		r.warnedWord = true
 		r.warn(at, "read the word %s as the name %s; if it is a heading, put # before it", quote(word), r.records[0].Wire)
 	}
-}
-
-// maxListedLines is how many bad lines a message describes; the rest are counted.
-const maxListedLines = 10
-
-type badLines struct {
-	count  int
-	listed []*textfile.LineError
-}
-
-func (b *badLines) add(err *textfile.LineError) {
-	b.count++
-	if b.count <= maxListedLines {
-		b.listed = append(b.listed, err)
-	}
-}
-
-func (b *badLines) report(file string, opts Options) error {
-	if b.count == 0 {
-		return nil
-	}
-	var numbers []string
-	var errs []error
-	for _, err := range b.listed {
-		numbers, errs = append(numbers, strconv.Itoa(err.Line)), append(errs, err)
-	}
-	if b.count > len(b.listed) {
-		numbers = append(numbers, "...")
-	}
-	counted := "1 bad line"
-	if b.count > 1 {
-		counted = fmt.Sprintf("%d bad lines (%s)", b.count, strings.Join(numbers, ", "))
-	}
-	if opts.SkipInvalid {
-		opts.Warnf("skipped %s; %v", counted, b.listed[0])
-		return nil
-	}
-	return fmt.Errorf("%w\n%s has %s. A name is an NDN URI (/ndn/edu/ucla), a host (example.com) or a URL.\n"+
-		"Give --skip-invalid to skip other lines, or %s if the names are a column of a table",
-		errors.Join(errs...), file, counted, opts.columnFlag())
 }

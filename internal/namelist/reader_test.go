@@ -190,6 +190,9 @@ func FuzzRoutesReadBack(f *testing.F) {
 		f.Add(seed, "")
 		f.Add(seed, "2")
 	}
+	for _, sample := range dialectSamples {
+		f.Add(sample.text, "")
+	}
 	f.Fuzz(func(t *testing.T, text, column string) {
 		listed, _, err := readRoutes(t, text, Options{SkipInvalid: true, Column: column})
 		if strict, _, strictErr := readRoutes(t, text, Options{Column: column}); strictErr == nil && (err != nil || strict != listed) {
