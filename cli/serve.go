@@ -42,7 +42,7 @@ func newServeCommand(a *process) *cobra.Command {
 	f := new(serveFlags)
 	cmd := &cobra.Command{
 		Use:   "serve",
-		Short: "Forward real NDN traffic on UDP, TCP and Unix sockets",
+		Short: "Forward real NDN traffic on UDP, TCP, WebSocket, Ethernet and Unix sockets",
 		Long: `Runs the forwarder on real faces until SIGINT or SIGTERM. SIGHUP reads the routes
 again; if they have a fault, the old ones stay in force.
 
@@ -57,8 +57,8 @@ Flags override the config file, except that --route adds to its routes.`,
 	}
 	f.cmd, f.list = cmd, a.addListFlags(cmd)
 	defaults, flags := daemon.DefaultConfig(), cmd.Flags()
-	flags.StringVar(&f.configFile, "config", "", "read settings from a YAML `FILE`")
-	flags.StringArrayVar(&f.listen, "listen", nil, "listen on `URI`: udp://HOST:PORT, tcp://HOST:PORT or unix:///PATH; repeatable")
+	flags.StringVar(&f.configFile, "config", "", "read settings from a YAML `FILE` or an nfd.conf")
+	flags.StringArrayVar(&f.listen, "listen", nil, "listen on `URI`: udp://HOST:PORT, tcp://HOST:PORT, ws://HOST:PORT, unix:///PATH or dev://NAME; repeatable")
 	flags.StringArrayVar(&f.routes, "route", nil, "add the route `PREFIX=URI`; repeatable")
 	flags.StringVar(&f.routesFile, "routes", "", "read routes from a route list or snapshot `FILE`")
 	flags.StringVar(&f.via, "via", "", "the next hop, a `URI`, of listed routes that name none")
@@ -121,7 +121,7 @@ func (f *serveFlags) config(ctx context.Context, a *process) (daemon.Config, err
 		}
 		config.Routes = append(slices.Clip(config.Routes), route)
 	}
-	for _, input := range []string{f.configFile, config.RoutesFile, config.Faces.Dictionary} {
+	for _, input := range append([]string{f.configFile, config.RoutesFile, config.Faces.Dictionary}, config.Management.RemoteCertificates...) {
 		if isSameFile(input, config.Capture) {
 			return config, usageErrorf("the capture would overwrite %s", input)
 		}
@@ -167,11 +167,11 @@ func (a *process) serve(ctx context.Context, f *serveFlags) error {
 		return err
 	}
 	defer d.Close()
-	if f.check {
-		return nil
-	}
 	if err := mgmt.Attach(d, mgmt.Options{Version: a.version()}); err != nil {
 		return err
+	}
+	if f.check {
+		return nil
 	}
 	if err := d.Start(); err != nil {
 		return err

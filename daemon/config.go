@@ -34,7 +34,8 @@ type Config struct {
 	Capture    string           `key:"capture"` // a pcap file to write every frame to; empty for none
 	Log        LogConfig        `key:"log"`
 	// Readvertise has management tell a routing daemon at /localhost/nlsr of the routes of origin client.
-	Readvertise bool `key:"readvertise"`
+	Readvertise bool             `key:"readvertise"`
+	Management  ManagementConfig `key:"management"`
 
 	// Extensions adds to the strategies and eviction policies that the names above can choose.
 	Extensions extend.Set
@@ -84,6 +85,10 @@ type FaceConfig struct {
 	KeepAlive       time.Duration `key:"keepalive"`
 	CongestionMarks bool          `key:"congestion_marks"`
 	BatchUDP        bool          `key:"batch_udp"`
+	// Reliability turns on NDNLPv2 acknowledgements for the unicast UDP and Ethernet faces that this host opens.
+	Reliability bool `key:"reliability"`
+	// AdHoc says that the peers of a multicast face may be out of each other's range.
+	AdHoc bool `key:"ad_hoc"`
 	// CompressNames and Compact turn on link compression. Dictionary is a file from
 	// `namefold codec train`, or a name list to train on; empty for the built-in one.
 	CompressNames bool   `key:"compress_names"`
@@ -104,6 +109,16 @@ type Limits struct {
 	TotalQueueBytes   int   `key:"total_queue_bytes" unit:"bytes" min:"1"`
 	CompactingFaces   int   `key:"compacting_faces" min:"1"`
 	CaptureBytes      int64 `key:"capture_bytes" unit:"bytes" min:"1"`
+}
+
+// ManagementConfig says who may give commands.
+type ManagementConfig struct {
+	// Users and Groups, by name or number, may give any command over a Unix socket. If
+	// either is set, other local clients may only change the routes to their own face.
+	Users  []string `key:"users"`
+	Groups []string `key:"groups"`
+	// RemoteCertificates are files whose keys may register prefixes under /localhop/nfd.
+	RemoteCertificates []string `key:"remote_certificates"`
 }
 
 // LogConfig says how the serve command logs.
@@ -136,16 +151,29 @@ func LoadConfigWith(ctx context.Context, path string, logger *slog.Logger, exten
 	if len(text) == 0 { // what a failed write leaves, and a reload would drop every route
 		return Config{}, fmt.Errorf("%s is empty; for the defaults, leave a comment in it", textfile.DisplayName(path))
 	}
+	config := DefaultConfig()
+	config.Extensions = extensions
+	if nfdOpening.Match(text) {
+		if err := readNFDConfig(textfile.DisplayName(path), string(text), &config, logger); err != nil {
+			return Config{}, err
+		}
+		if err := config.Check(ctx); err != nil {
+			return Config{}, fmt.Errorf("%s: %w", textfile.DisplayName(path), err)
+		}
+		return config, nil
+	}
 	document, err := yamldoc.Parse(textfile.DisplayName(path), text)
 	if err != nil {
 		return Config{}, err
 	}
-	config := DefaultConfig()
-	config.Extensions = extensions
 	if err := decodeConfig(document, &config); err != nil {
 		return Config{}, err
 	}
-	for _, file := range []*string{&config.RoutesFile, &config.Capture, &config.Faces.Dictionary} {
+	files := []*string{&config.RoutesFile, &config.Capture, &config.Faces.Dictionary}
+	for i := range config.Management.RemoteCertificates {
+		files = append(files, &config.Management.RemoteCertificates[i])
+	}
+	for _, file := range files {
 		if *file != "" && *file != "-" && !filepath.IsAbs(*file) {
 			*file = filepath.Join(filepath.Dir(path), *file)
 		}
@@ -195,7 +223,8 @@ func (c *Config) newForwarder(routes forwarder.Routes, links func(fib.FaceID) fo
 
 func (c *Config) faceOptions() face.Options {
 	return face.Options{
-		Link:        face.LinkOptions{MTU: c.Faces.MTU, MarkCongestion: c.Faces.CongestionMarks},
+		Link:        face.LinkOptions{MTU: c.Faces.MTU, MarkCongestion: c.Faces.CongestionMarks, Reliable: c.Faces.Reliability},
+		AdHoc:       c.Faces.AdHoc,
 		IdleTimeout: c.Faces.IdleTimeout, KeepAlive: c.Faces.KeepAlive, PortableUDP: !c.Faces.BatchUDP, Compact: c.Faces.Compact,
 		Limits: face.Limits{
 			Faces: c.Limits.Faces, ReassemblyPackets: c.Limits.ReassemblyPackets,

@@ -13,8 +13,8 @@ import (
 	"github.com/namefold/namefold/internal/yamldoc"
 )
 
-// LoadConfig reads a YAML file over the defaults and checks it. A relative
-// routes_file, capture or dictionary is taken from the file's folder.
+// LoadConfig reads a YAML file or an nfd.conf over the defaults and checks it. A relative
+// routes_file, capture, dictionary or certificate is taken from the file's folder.
 func LoadConfig(ctx context.Context, path string, logger *slog.Logger) (Config, error) {
 	return LoadConfigWith(ctx, path, logger, extend.Set{})
 }

@@ -14,13 +14,18 @@ type listener struct {
 // defaultListeners are reachable from this host alone. The first two are required.
 func defaultListeners() []string {
 	uris := []string{"udp://127.0.0.1", "tcp://127.0.0.1", "udp://[::1]", "tcp://[::1]"}
-	switch runtime.GOOS {
-	case "windows":
+	if runtime.GOOS == "windows" {
 		return uris
-	case "linux":
-		return append(uris, "unix:///run/nfd/nfd.sock")
 	}
-	return append(uris, "unix:///var/run/nfd/nfd.sock")
+	return append(uris, "unix://"+nfdSocket())
+}
+
+// nfdSocket is where NDN applications look for a forwarder.
+func nfdSocket() string {
+	if runtime.GOOS == "linux" {
+		return "/run/nfd/nfd.sock"
+	}
+	return "/var/run/nfd/nfd.sock"
 }
 
 func (d *Daemon) resolveListeners() ([]listener, error) {

@@ -98,7 +98,7 @@ func (t *Table) accept(kind kind, conn net.Conn) {
 		conn.Close()
 		return
 	}
-	f.local, f.up = streamURI(conn.LocalAddr()), true
+	f.local, f.up, f.credentials = streamURI(conn.LocalAddr()), true, credentialsOf(conn)
 	t.serveConnection(f, conn)
 }
 

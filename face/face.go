@@ -84,6 +84,7 @@ type Face struct {
 
 	vouched, sentPacket bool // see strangers.go
 	strangerIndex       int
+	credentials         *Credentials // nil unless a Unix peer opened it
 
 	attempted  chan struct{} // closed after the first attempt to connect; nil if none is needed
 	attemptErr error

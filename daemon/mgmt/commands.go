@@ -56,13 +56,17 @@ var commands = map[string]command{
 
 func (m *manager) execute(r *request, cmd command) {
 	c, response := cmd.read(r)
-	switch {
-	case response.Code != codeOK:
-	case cmd.start != nil:
+	if response.Code == codeOK {
+		m.daemon.Do(func(s *daemon.State) {
+			response = m.authorize(s, c)
+			if response.Code == codeOK && cmd.run != nil {
+				response = cmd.run(m, s, c)
+			}
+		})
+	}
+	if response.Code == codeOK && cmd.start != nil {
 		cmd.start(m, c)
 		return
-	default:
-		m.daemon.Do(func(s *daemon.State) { response = cmd.run(m, s, c) })
 	}
 	m.respond(r, response)
 }

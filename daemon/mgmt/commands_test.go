@@ -155,7 +155,10 @@ func TestRefusals(t *testing.T) {
 		{406, "faces/create", to(peer).Number(protocol.MTU, 127)},
 		{406, "faces/create", to(peer).Number(protocol.MTU, 0)},
 		{406, "faces/create", to(peer).Number(protocol.Persistency, 256)},
-		{406, "faces/create", to(peer).Number(protocol.Flags, 2).Number(protocol.Mask, 2)},
+		{406, "faces/create", to(peer).Text(protocol.LocalURI, "dev://lo")},
+		{406, "faces/create", to("ether://[02:00:00:00:00:01]")},
+		{406, "faces/create", to("ether://[01:00:5e:00:17:aa]").Text(protocol.LocalURI, "dev://absent")},
+		{406, "faces/create", to("udp://224.0.23.170?dev=absent")},
 		{409, "faces/update", protocol.Record{}.Number(protocol.Persistency, 2)},
 		{404, "strategy-choice/set", strategy("/a", "access")},
 		{404, "strategy-choice/set", strategy("/a", "multicast/v=6")},
@@ -183,6 +186,8 @@ func TestFaceCommands(t *testing.T) {
 
 	updated := a.do("faces/update", onFace(id).Number(protocol.Persistency, 2).Number(protocol.MTU, math.MaxUint64).Number(protocol.Flags, 0).Number(protocol.Mask, 4))
 	equal(t, "update", fmt.Sprint(updated.Number(protocol.Persistency, 9), updated.Number(protocol.MTU, 9), updated.Number(protocol.Flags, 9)), "2 8800 0")
+	reliable := a.do("faces/update", onFace(id).Number(protocol.Flags, protocol.Reliability).Number(protocol.Mask, protocol.Reliability))
+	equal(t, "flags", reliable.Number(protocol.Flags, 9), 2)
 
 	listener := must(net.Listen("tcp4", "127.0.0.1:0"))
 	stream := to("tcp4://"+listener.Addr().String()).Number(protocol.Persistency, 2)

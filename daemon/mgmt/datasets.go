@@ -107,7 +107,7 @@ func matches(filter protocol.Fields, info face.Info) bool {
 		return !filter.Has(typ) || slices.Contains(values, filter.Text(typ))
 	}
 	return number(protocol.FaceID, uint64(info.ID)) && number(protocol.Scope, bitIf(info.IsLocal, 1)) &&
-		number(protocol.Persistency, uint64(info.Persistency)) && number(protocol.LinkType, pointToPoint) &&
+		number(protocol.Persistency, uint64(info.Persistency)) && number(protocol.LinkType, uint64(info.LinkType)) &&
 		text(protocol.URIScheme, info.Remote.Scheme, info.Local.Scheme) &&
 		text(protocol.URI, info.Remote.String()) && text(protocol.LocalURI, info.Local.String())
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 	"strings"
 	"time"
 
@@ -18,6 +19,8 @@ const (
 	maxConnecting  = 64
 	resolveTimeout = 4 * time.Second
 )
+
+var creatableSchemes = []string{"udp", "udp4", "udp6", "tcp", "tcp4", "tcp6", "ether"}
 
 func (m *manager) createFace(c call) {
 	select {
@@ -60,8 +63,8 @@ func (m *manager) connect(ctx context.Context, c call) protocol.Response {
 func remoteOf(ctx context.Context, c call) (face.URI, protocol.Response) {
 	text := c.Text(protocol.URI)
 	// Not Unix sockets: a client could reach those that only the daemon's user may.
-	if scheme, _, ok := strings.Cut(text, "://"); ok && !strings.HasPrefix(scheme, "udp") && !strings.HasPrefix(scheme, "tcp") {
-		return face.URI{}, failure(codeUnacceptable, "only UDP and TCP faces can be created")
+	if scheme, _, ok := strings.Cut(text, "://"); ok && !slices.Contains(creatableSchemes, scheme) {
+		return face.URI{}, failure(codeUnacceptable, "only UDP, TCP and Ethernet faces can be created")
 	}
 	ctx, cancel := context.WithTimeout(ctx, resolveTimeout)
 	defer cancel()
@@ -69,11 +72,18 @@ func remoteOf(ctx context.Context, c call) (face.URI, protocol.Response) {
 	if err != nil {
 		return remote, failure(codeMalformed, "%.300v", err)
 	}
+	if c.Has(protocol.LocalURI) {
+		device, isDevice := strings.CutPrefix(c.Text(protocol.LocalURI), "dev://")
+		if remote.Scheme != "ether" || !isDevice {
+			return remote, failure(codeUnacceptable, "only an Ethernet face takes a LocalUri, which is dev://NAME")
+		}
+		remote.Device = device
+	}
 	switch err := remote.CheckRemote(); {
+	case remote.IsGroup():
+		return remote, failure(codeUnacceptable, "only the configuration can open a multicast face")
 	case err != nil:
-		return remote, failure(codeUnacceptable, "%v", err)
-	case c.Has(protocol.LocalURI):
-		return remote, failure(codeUnacceptable, "a unicast face takes no LocalUri")
+		return remote, failure(codeUnacceptable, "%.300v", err)
 	case c.Number(protocol.Persistency, 0) == uint64(face.OnDemand):
 		return remote, failure(codeUnacceptable, "only a peer can create an on-demand face")
 	}
@@ -101,17 +111,16 @@ func openFace(s *daemon.State, remote face.URI, c call) (*face.Face, protocol.Re
 func (c call) settings(s face.Settings, remote face.URI) (face.Settings, error) {
 	persistency, mtu := c.Number(protocol.Persistency, uint64(s.Persistency)), c.Number(protocol.MTU, uint64(s.MTU))
 	switch {
-	case c.flag(protocol.Reliability, false):
-		return s, errors.New("link-layer reliability is not supported")
 	case persistency > uint64(face.Permanent):
 		return s, errors.New("FacePersistency must be 0, 1 or 2")
-	case c.Has(protocol.MTU) && !remote.IsUDP():
-		return s, errors.New("only UDP faces have an MTU")
+	case c.Has(protocol.MTU) && !remote.IsDatagram():
+		return s, errors.New("only UDP and Ethernet faces have an MTU")
 	case c.Has(protocol.MTU) && mtu == 0:
 		return s, errors.New("the MTU cannot be 0")
 	}
 	s.Persistency, s.MTU = face.Persistency(persistency), int(min(mtu, ndn.MaxPacketSize))
 	s.LocalFields, s.MarkCongestion = c.flag(protocol.LocalFields, s.LocalFields), c.flag(protocol.CongestionMarks, s.MarkCongestion)
+	s.Reliable = c.flag(protocol.Reliability, s.Reliable)
 	s.MarkInterval = time.Duration(min(c.Number(protocol.MarkInterval, uint64(s.MarkInterval)), uint64(ndn.MaxDuration)))
 	s.MarkThreshold = int(min(c.Number(protocol.MarkThreshold, uint64(s.MarkThreshold)), math.MaxInt32))
 	return s, nil
@@ -170,13 +179,11 @@ func appendLinkOptions(record protocol.Record, info face.Info) protocol.Record {
 		Number(protocol.MarkThreshold, uint64(info.MarkThreshold)).Number(protocol.MTU, uint64(mtu))
 }
 
-const pointToPoint = 0
-
 func appendFaceKind(record protocol.Record, info face.Info) protocol.Record {
 	return record.Number(protocol.Scope, bitIf(info.IsLocal, 1)).
-		Number(protocol.Persistency, uint64(info.Persistency)).Number(protocol.LinkType, pointToPoint)
+		Number(protocol.Persistency, uint64(info.Persistency)).Number(protocol.LinkType, uint64(info.LinkType))
 }
 
 func faceFlags(info face.Info) uint64 {
-	return bitIf(info.LocalFields, protocol.LocalFields) | bitIf(info.MarkCongestion, protocol.CongestionMarks)
+	return bitIf(info.LocalFields, protocol.LocalFields) | bitIf(info.Reliable, protocol.Reliability) | bitIf(info.MarkCongestion, protocol.CongestionMarks)
 }

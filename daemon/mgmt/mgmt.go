@@ -2,8 +2,9 @@
 // /localhost/nfd, so that applications can register prefixes and nfdc works.
 //
 // The forwarder lets only faces of local scope use /localhost. As with NFD's
-// default configuration, every one of them is trusted: a command's signature,
-// of either form, is not verified. docs/management.md lists the commands.
+// default configuration, every one of them is trusted, unless [daemon.ManagementConfig]
+// names users or groups. Only the signatures of commands under /localhop/nfd are
+// verified. docs/management.md lists the commands.
 package mgmt
 
 import (
@@ -42,7 +43,9 @@ type manager struct {
 	queries    chan *request // for serveDatasets
 	faceEvents chan protocol.Record
 
-	readvertiser *readvertiser // nil if it is off
+	operators    operators
+	readvertiser *readvertiser       // nil if it is off
+	remote       *remoteRegistration // nil if it is off
 
 	// These are under the daemon's lock.
 	creating           bool                // a command is opening a face
@@ -56,6 +59,8 @@ type request struct {
 	from  face.ID
 	topic string   // MODULE/VERB
 	rest  ndn.Name // the components after the verb
+
+	isRemote bool // it is under /localhop/nfd instead
 }
 
 // Options configures management.
@@ -79,16 +84,24 @@ func Attach(d *daemon.Daemon, options Options) error {
 	if m.readvertiser != nil {
 		d.Go(m.readvertiser.run)
 	}
+	if m.remote != nil {
+		d.Go(m.serveRemote)
+	}
 	return nil
 }
 
 func newManager(d *daemon.Daemon, version string) (*manager, error) {
+	config := d.Config().Management
+	operators, err := findOperators(config)
+	if err != nil {
+		return nil, err
+	}
 	app, err := d.AddApp()
 	if err != nil {
 		return nil, err
 	}
 	m := &manager{
-		daemon: d, app: app, log: d.Logger(), version: protocol.VersionPrefix + version, started: time.Now(),
+		daemon: d, app: app, log: d.Logger(), version: protocol.VersionPrefix + version, started: time.Now(), operators: operators,
 		ribChanged: make(chan struct{}, 1), connecting: make(chan struct{}, maxConnecting),
 		queries: make(chan *request, maxWaitingQueries), faceEvents: make(chan protocol.Record, maxQueuedEvents),
 		unannounced: map[face.ID]bool{}, strategyParameters: map[string]ndn.Name{},
@@ -105,6 +118,9 @@ func newManager(d *daemon.Daemon, version string) (*manager, error) {
 		// Capture keeps commands from an application that has registered the root.
 		err = m.rib.Register(protocol.Prefix, rib.Route{NextHop: fib.NextHop{Face: fib.FaceID(app.Face())}, Flags: rib.Capture})
 	})
+	if err == nil && len(config.RemoteCertificates) > 0 {
+		err = m.allowRemote(config.RemoteCertificates)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -138,12 +154,16 @@ func (m *manager) serve(ctx context.Context) {
 }
 
 func parseRequest(packet *ndn.LpPacket) (r *request, ok bool) {
+	return parseRequestUnder(protocol.Prefix, packet)
+}
+
+func parseRequestUnder(prefix ndn.Name, packet *ndn.LpPacket) (r *request, ok bool) {
 	r = &request{from: face.ID(packet.IncomingFace)}
 	// A route may lead other names here, from any face.
-	if packet.IsNack || r.ParseInTransit(packet.Fragment) != nil || !r.Name.HasPrefix(protocol.Prefix) {
+	if packet.IsNack || r.ParseInTransit(packet.Fragment) != nil || !r.Name.HasPrefix(prefix) {
 		return nil, false
 	}
-	module, rest := r.Name[len(protocol.Prefix):].Cut()
+	module, rest := r.Name[len(prefix):].Cut()
 	verb, rest := rest.Cut()
 	r.topic, r.rest = module.String()+"/"+verb.String(), rest
 	return r, true

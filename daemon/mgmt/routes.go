@@ -66,6 +66,9 @@ func (m *manager) addRoute(s *daemon.State, c call, r routeRequest) protocol.Res
 		return ownFace
 	}
 	route := rib.Route{NextHop: fib.NextHop{Face: fib.FaceID(f.ID()), Cost: uint32(r.cost)}, Origin: r.origin, Flags: r.flags}
+	if response := m.authorizePrefix(s, c.request, r.prefix, route); response.Code != codeOK {
+		return response
+	}
 	if r.lifetime != forever {
 		route.Expires = s.Now + r.lifetime
 		m.wakeRoutes()
@@ -81,7 +84,9 @@ func (m *manager) addRoute(s *daemon.State, c call, r routeRequest) protocol.Res
 	return success(appendRoute(protocol.Record{}.Bytes(protocol.Name, r.prefix), route, s.Now))
 }
 
-func (m *manager) owns(f *face.Face) bool { return f.ID() == m.app.Face() }
+func (m *manager) owns(f *face.Face) bool {
+	return f.ID() == m.app.Face() || m.remote != nil && f.ID() == m.remote.app.Face()
+}
 
 // ownFace refuses what would leave the forwarder without management.
 var ownFace = failure(codeForbidden, "the management face and its routes cannot be changed")

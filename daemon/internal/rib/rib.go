@@ -101,7 +101,7 @@ func (r *RIB) Register(prefix ndn.Name, route Route) error {
 	if e == nil {
 		e = &entry{prefix: string(prefix)}
 	}
-	old := slices.IndexFunc(e.routes, func(other *registered) bool { return other.Face == route.Face && other.Origin == route.Origin })
+	old := e.find(route)
 	switch {
 	case old >= 0:
 		r.unlink(e.routes[old])
@@ -116,6 +116,20 @@ func (r *RIB) Register(prefix ndn.Name, route Route) error {
 	}
 	r.refresh(e)
 	return nil
+}
+
+// WouldPassHalf reports whether a route is new, and would fill more than half of any limit.
+func (r *RIB) WouldPassHalf(prefix ndn.Name, route Route) bool {
+	e := r.entries[string(prefix)]
+	if e == nil {
+		return r.routes >= MaxRoutes/2 || r.prefixBytes+len(prefix) > MaxPrefixBytes/2
+	}
+	return e.find(route) < 0 && (r.routes >= MaxRoutes/2 || len(e.routes) >= MaxRoutesPerPrefix/2)
+}
+
+// find returns the index of the route with the same face and origin, or -1.
+func (e *entry) find(route Route) int {
+	return slices.IndexFunc(e.routes, func(other *registered) bool { return other.Face == route.Face && other.Origin == route.Origin })
 }
 
 // Unregister removes a route if it exists. A configured one returns with the

@@ -153,15 +153,30 @@ func ParseAnnouncement(wire []byte, now time.Time) (prefix ndn.Name, lifetime ti
 }
 
 func validFor(validity Record, now time.Time) (time.Duration, error) {
+	start, end, err := parsePeriod(validity)
+	if err != nil || now.Before(start) {
+		return 0, err
+	}
+	return max(end.Sub(now), 0), nil
+}
+
+// ParseValidity returns the ValidityPeriod in a certificate's SignatureInfo.
+func ParseValidity(signatureInfo Record) (start, end time.Time, err error) {
+	fields, err := signatureInfo.Parse()
+	if err != nil {
+		return start, end, err
+	}
+	validity, _ := fields.Get(validityPeriod)
+	return parsePeriod(validity)
+}
+
+func parsePeriod(validity Record) (start, end time.Time, err error) {
 	const layout = "20060102T150405"
 	period, err := validity.Parse()
 	start, startErr := time.Parse(layout, period.Text(notBefore))
 	end, endErr := time.Parse(layout, period.Text(notAfter))
 	if errors.Join(err, startErr, endErr) != nil {
-		return 0, errors.New("ValidityPeriod needs NotBefore and NotAfter, as YYYYMMDDThhmmss")
+		return start, end, errors.New("ValidityPeriod needs NotBefore and NotAfter, as YYYYMMDDThhmmss")
 	}
-	if now.Before(start) {
-		return 0, nil
-	}
-	return max(end.Sub(now), 0), nil
+	return start, end, nil
 }

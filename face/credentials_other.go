@@ -1,0 +1,5 @@
+//go:build !linux && !darwin
+
+package face
+
+func peerCredentials(int) *Credentials { return nil }
