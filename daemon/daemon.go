@@ -273,6 +273,7 @@ func (d handler) FaceChanged(f *face.Face, event face.Event) {
 			scope = forwarder.Local
 		}
 		_ = d.forwarder.AddFace(id, scope) // the table never gives out an id that is in use
+		d.forwarder.SetLinkType(id, forwarder.LinkType(info.LinkType))
 		d.StrangerChanged(f)
 	case face.Destroyed:
 		d.retire(id, info)

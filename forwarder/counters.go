@@ -70,7 +70,7 @@ const (
 	DropPITBytes                          // Limits.PITBytes
 	DropUnsolicitedData                   // no pending Interest matches
 	DropNoDownstream                      // Data matched, but no other face still waits for it
-	DropUnsolicitedNack                   // no such Interest went to that face
+	DropUnsolicitedNack                   // no such Interest went to that face, or it is not point-to-point
 	DropStaleNack                         // it names an earlier nonce
 	NumDropReasons                        // the number of reasons, to range over
 )

@@ -54,7 +54,7 @@ func (f *Forwarder) answerDownstreams(e *pitEntry, d *data, from *face, stored, 
 	}
 	for i := range e.in {
 		r := &e.in[i]
-		if r.face == from || r.face.down || r.expiry <= f.now || alreadySent(earlier, r) {
+		if r.face.isEcho(from) || r.face.down || r.expiry <= f.now || alreadySent(earlier, r) {
 			continue
 		}
 		out := f.onOutgoingData(r.face, d.name, d.wire, r.token)

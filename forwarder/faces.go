@@ -24,6 +24,7 @@ type FaceCounters struct {
 type face struct {
 	id           fib.FaceID
 	local, down  bool
+	linkType     LinkType
 	removal      uint64   // its place among the removed faces, from 1; 0 until then
 	pendingBytes int      // its part of pit.bytes
 	usage        *holding // of its Share; nil for the zero one

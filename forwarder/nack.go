@@ -18,13 +18,13 @@ func (f *Forwarder) onIncomingNack(from *face, p *Packet) {
 		f.purgeEntryOf(in)
 	}
 
-	// PIT match: the entry must have an out-record for this face.
+	// PIT match: the entry must have an out-record for this face, and the face one peer.
 	var o *outRecord
 	e := f.pit.find(in.Name, f.pitHash(in), in.selectors)
 	if e != nil {
 		o = e.findOut(from)
 	}
-	if o == nil {
+	if o == nil || !from.carriesNacks() {
 		f.drop(DropUnsolicitedNack, from.id, in.Name)
 		return
 	}
@@ -56,6 +56,9 @@ func (f *Forwarder) onOutgoingNack(e *pitEntry, i int, reason ndn.NackReason) {
 }
 
 func (f *Forwarder) sendNack(to *face, name ndn.Name, wire, token []byte, reason ndn.NackReason) {
+	if !to.carriesNacks() {
+		return
+	}
 	to.Out.Nacks++
 	if f.observer != nil {
 		f.notify(NackOut, to, name, reason)

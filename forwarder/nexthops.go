@@ -7,7 +7,7 @@ import (
 
 // NextHops returns the next hops that the Interest may take, cheapest first:
 // those of its name or forwarding hint that are up, in scope and not its
-// downstream. The slice must not be changed.
+// downstream, unless that is AdHoc. The slice must not be changed.
 func (r *Request) NextHops() []fib.NextHop {
 	if !r.lookedUp {
 		r.lookUp()
@@ -87,7 +87,7 @@ func (r *Request) filter() {
 func (r *Request) mayUse(to *face) DropReason {
 	in := &r.interest
 	switch {
-	case to == nil || to.down || to == in.from:
+	case to == nil || to.down || to.isEcho(in.from):
 		return DropNoRoute
 	case in.scope == global || to.local || in.scope == localhop && in.from.local:
 		return noObstacle

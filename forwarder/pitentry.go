@@ -88,13 +88,13 @@ func (e *pitEntry) hasPendingOut(now time.Duration) bool {
 }
 
 // isLoop reports whether the nonce has been here by another way. The same
-// nonce from the same downstream is a retransmission.
+// nonce from the same point-to-point downstream is a retransmission.
 func (e *pitEntry) isLoop(nonce uint32, from *face) bool {
 	seen := false
 	for i := range e.in {
 		if e.in[i].nonce == nonce {
 			if e.in[i].face == from {
-				return false
+				return from.linkType != PointToPoint
 			}
 			seen = true
 		}

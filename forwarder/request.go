@@ -62,8 +62,8 @@ func (r *Request) Downstream() fib.FaceID { return r.interest.from.id }
 func (r *Request) Rand() *rand.Rand { return r.f.rng }
 
 // Forward sends the Interest to a face, which need not be a next hop. It
-// reports false if the face is unknown, down or the downstream, or if scope or
-// HopLimit forbids it.
+// reports false if the face is unknown, down or the downstream (unless that is AdHoc),
+// or if scope or HopLimit forbids it.
 func (r *Request) Forward(to fib.FaceID) bool { return r.send(to, r.interest.Nonce) }
 
 // Probe is Forward with a new nonce, so that the copy is not taken for a loop
@@ -113,7 +113,7 @@ func (r *Request) RelayNacks() {
 	}
 	if waiting == 0 {
 		r.Reject(reason)
-	} else if i := e.findIn(waitingFor); waiting == 1 && i >= 0 && !r.closed {
+	} else if i := e.findIn(waitingFor); waiting == 1 && i >= 0 && !r.closed && waitingFor.carriesNacks() {
 		// The only pending upstream is also a downstream. Each router would wait for
 		// the other until the Interest expired, so Nack that face.
 		r.f.onOutgoingNack(e, i, reason)

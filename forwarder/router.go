@@ -71,6 +71,7 @@ func (r *Router) Evict(slot int) {
 // FaceState is what a strategy can know of a face. An unknown face has the zero state.
 type FaceState struct {
 	Up, Local bool
+	LinkType  LinkType
 	Pending   int // Interests from this face that are in the PIT
 	LinkState
 }
@@ -87,7 +88,7 @@ func (f *Forwarder) faceState(id fib.FaceID) FaceState {
 	if face == nil {
 		return FaceState{}
 	}
-	state := FaceState{Up: !face.down, Local: face.local, Pending: face.Pending}
+	state := FaceState{Up: !face.down, Local: face.local, LinkType: face.linkType, Pending: face.Pending}
 	if f.links != nil {
 		state.LinkState = f.links(id)
 	}
