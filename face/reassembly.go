@@ -12,6 +12,9 @@ const (
 	maxFragments      = 400                    // of one packet
 	reassemblyTimeout = 500 * time.Millisecond // since a packet's latest fragment
 	maxPartialPackets = 32                     // of one link; past it, its oldest is dropped
+	// maxRepairedPackets takes its place where the peer retransmits, since each loss
+	// then holds a packet for a round trip.
+	maxRepairedPackets = 256
 )
 
 // ReassemblyBuffers is the memory, about 11 kB a packet, in which links put
@@ -84,10 +87,10 @@ func (l *Link) partialFor(firstSequence uint64, count int) *partial {
 		}
 	}
 	if l.buffers == nil {
-		l.buffers = NewReassemblyBuffers(maxPartialPackets)
+		l.buffers = NewReassemblyBuffers(maxRepairedPackets)
 	}
-	if len(l.partials) == maxPartialPackets {
-		l.partials[0].drop(DropReassemblyFull)
+	if len(l.partials) >= l.partialLimit() {
+		l.stalest().drop(DropReassemblyFull)
 	}
 	p := l.buffers.take(l)
 	if p == nil {
@@ -102,6 +105,24 @@ func (l *Link) partialFor(firstSequence uint64, count int) *partial {
 	clear(p.pieces[:count])
 	l.partials = append(l.partials, p)
 	return p
+}
+
+// stalest returns the oldest partial packet whose sender has gone on to another, so that on
+// a shared link one who finishes nothing does not displace the rest.
+func (l *Link) stalest() *partial {
+	for i, p := range l.partials {
+		if slices.ContainsFunc(l.partials[i+1:], func(later *partial) bool { return later.sender == p.sender }) {
+			return p
+		}
+	}
+	return l.partials[0]
+}
+
+func (l *Link) partialLimit() int {
+	if l.reliability != nil && l.host == nil {
+		return maxRepairedPackets
+	}
+	return maxPartialPackets
 }
 
 // Expire drops the partial packets that have waited too long. Receive does so

@@ -50,6 +50,7 @@ type reliability struct {
 	recent [recentFrames]receivedFrame // by Sequence
 
 	unacked      []*sentFrame // by TxSequence, from firstUnacked; nil where acknowledged
+	window       []*sentFrame // the array that unacked slides along
 	firstUnacked uint64
 	unackedBytes int
 	// highestAcked holds the highest TxSequences acknowledged, plus one, in falling order.
@@ -176,8 +177,20 @@ func (r *reliability) release(s *sentFrame) {
 func (l *Link) transmitKept(s *sentFrame) {
 	r := l.reliability
 	s.packet.TxSequence, s.sentAt = r.firstUnacked+uint64(len(r.unacked)), r.now
+	if len(r.unacked) == cap(r.unacked) {
+		r.rewind()
+	}
 	r.unacked = append(r.unacked, s)
 	l.transmitWithAcks(&s.packet)
+}
+
+// rewind moves unacked to the start of its array, so that a steady flow does not allocate.
+func (r *reliability) rewind() {
+	if len(r.window) <= 2*len(r.unacked) {
+		r.window = make([]*sentFrame, 4*len(r.unacked)+16)
+	}
+	r.unacked = r.window[:copy(r.window, r.unacked)]
+	clear(r.window[len(r.unacked):])
 }
 
 func (l *Link) transmitWithAcks(frame *ndn.LpPacket) {

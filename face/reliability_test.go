@@ -127,6 +127,47 @@ func TestReliabilityMendsLoss(t *testing.T) {
 	}
 }
 
+func TestManyPacketsMayWaitForARepair(t *testing.T) {
+	const packets = 100 // all within one round trip, and each without its first fragment
+	options := LinkOptions{MTU: 400, Reliable: true}
+	sender, receiver, whole := newWireEnd(options), newWireEnd(options), 0
+	deliver := func(frames [][]byte, to *wireEnd) {
+		for _, frame := range frames {
+			if to.Receive(0, frame, new(ndn.LpPacket)) {
+				whole++
+			}
+		}
+	}
+	for size := range packets {
+		sender.Send(0, &ndn.LpPacket{Fragment: dataOfSize(1200 + size)}, 0)
+		deliver(sender.take()[1:], receiver)
+	}
+	receiver.Tick(ackDelay)
+	deliver(receiver.take(), sender)
+	if deliver(sender.take(), receiver); whole != packets {
+		t.Errorf("%d packets came whole, with drops %v", whole, receiver.Drops())
+	}
+}
+
+func TestAReliableLinkDoesNotAllocate(t *testing.T) {
+	var wire []byte
+	var received ndn.LpPacket
+	sender := NewLink(LinkOptions{Reliable: true}, nil, func(frame *ndn.LpPacket) { wire = frame.AppendTo(wire[:0]) })
+	receiver := NewLink(LinkOptions{Reliable: true}, nil, func(frame *ndn.LpPacket) { wire = frame.AppendTo(wire[:0]) })
+	packet := &ndn.LpPacket{Fragment: dataOfSize(1000)}
+	allocations := testing.AllocsPerRun(1, func() {
+		for range 1000 {
+			sender.Send(0, packet, 0)
+			receiver.Receive(0, wire, &received)
+			receiver.Tick(ackDelay)
+			sender.Receive(0, wire, &received)
+		}
+	})
+	if got := sender.Reliability().Acknowledged; allocations != 0 || got != 2000 {
+		t.Errorf("%v allocations, and %d frames acknowledged", allocations, got)
+	}
+}
+
 func TestASilentPeerIsOwedBoundedMemory(t *testing.T) {
 	e := newWireEnd(LinkOptions{Reliable: true})
 	for range 1000 {

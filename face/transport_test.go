@@ -30,6 +30,7 @@ func TestSendersOnOneLinkKeepTheirFragmentsApart(t *testing.T) {
 	var got [][]byte
 	e.handle = func(_ *Face, packet *ndn.LpPacket) { got = append(got, bytes.Clone(packet.Fragment)) }
 	a, b := newWireEnd(LinkOptions{MTU: 200}), newWireEnd(LinkOptions{MTU: 200}) // both count from 0
+	c := newWireEnd(LinkOptions{MTU: 200})
 	a.Send(0, &ndn.LpPacket{Fragment: dataOfSize(400)}, 0)
 	b.Send(0, &ndn.LpPacket{Fragment: dataOfSize(401)}, 0)
 	e.locked(func() {
@@ -40,6 +41,10 @@ func TestSendersOnOneLinkKeepTheirFragmentsApart(t *testing.T) {
 		check(t, err)
 		for i := range a.sent {
 			f.ReceiveFrame("a", a.sent[i])
+			for range 2 * maxPartialPackets { // a third sender finishes nothing
+				c.Send(0, &ndn.LpPacket{Fragment: dataOfSize(402)}, 0)
+				f.ReceiveFrame("c", c.take()[0])
+			}
 			f.ReceiveFrame("b", b.sent[i])
 		}
 	})
