@@ -24,7 +24,7 @@ type TableAlternative struct {
 
 // Each router costs six tables, so those of a large network or a large table are a sample.
 const (
-	maxAlternativeRouters  = 8
+	maxAlternativeRouters  = 16
 	maxAlternativePrefixes = 250_000 // of all routers, unless the first has more
 )
 
@@ -44,6 +44,9 @@ func (s *simulation) alternativeRouters() []int {
 		if spec.FIBMemory == 0 {
 			nodes = append(nodes, i)
 		}
+	}
+	if s.opts.MeasureRouters == AllRouters {
+		return nodes
 	}
 	slices.SortStableFunc(nodes, func(a, b int) int { return cmp.Compare(interest[b], interest[a]) })
 	affordable := max(maxAlternativePrefixes/max(s.routes.Initial().Len(), 1), 1)

@@ -172,7 +172,11 @@ func figures(result *sim.Result) []page.Figure {
 	t := result.Traffic
 	var list []page.Figure
 	if result.Routes.Prefixes >= smallTable {
-		list = append(list, page.Figure{Value: size(result.Measured.FIBBytes), Label: "largest FIB (" + string(result.Measured.FIBKind) + ")"})
+		largest := sim.RouterTable{Kind: result.Measured.FIBKind, Bytes: result.Measured.FIBBytes}
+		if own := result.Measured.Routers; len(own) > 0 {
+			largest = slices.MaxFunc(own, func(a, b sim.RouterTable) int { return a.Bytes - b.Bytes })
+		}
+		list = append(list, page.Figure{Value: size(largest.Bytes), Label: "largest FIB (" + string(largest.Kind) + ")"})
 	}
 	list = append(list, page.Figure{Value: share(t.Satisfied, t.Requests), Label: "of " + counted(t.Requests, "request", "requests") + " satisfied"})
 	if t.Satisfied > 0 {

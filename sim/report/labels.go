@@ -48,6 +48,9 @@ func (m *netMap) label() {
 			return
 		}
 		text := page.Shorten(m.sc.Nodes[node].Name, 24)
+		if m.suffix != nil {
+			text += m.suffix(node)
+		}
 		for _, side := range m.freeSides(node) {
 			const height = 14
 			at, width, gap := m.places[node], textWidth(text), m.radius+3

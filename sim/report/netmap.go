@@ -66,9 +66,11 @@ type netMap struct {
 	places       map[int]point
 	radius       float64
 	view         mapView
+	suffix       func(node int) string // follows the name in a label; may be nil
 }
 
-func drawMap(sc *scenario.Scenario, result *sim.Result) (page.Drawing, error) {
+// drawMaps draws the network by the load of its links, and by the size of its FIBs.
+func drawMaps(sc *scenario.Scenario, result *sim.Result) (load, tables page.Drawing, err error) {
 	m, graph := &netMap{sc: sc, result: result}, sc.Graph()
 	placed, note := isPlaced(graph), "A link’s colour is the share of the time that its busier direction was sending, on average over the run."
 	if placed {
@@ -81,6 +83,10 @@ func drawMap(sc *scenario.Scenario, result *sim.Result) (page.Drawing, error) {
 		note += fmt.Sprintf(" Shown: the busiest %s of %s links, and %s of %s routers.", count(len(m.links)), count(len(sc.Links)), count(len(m.nodes)), count(len(sc.Nodes)))
 	}
 	m.place(graph, placed)
+	tables, err = m.drawTables()
+	if err != nil {
+		return load, tables, err
+	}
 	m.drawLinks()
 	m.drawNodes()
 	if m.detailed() {
@@ -90,8 +96,8 @@ func drawMap(sc *scenario.Scenario, result *sim.Result) (page.Drawing, error) {
 		m.view.Links, m.view.Nodes = joinShapes(m.view.Links), joinShapes(m.view.Nodes)
 	}
 	var markup strings.Builder
-	err := mapTemplate.Execute(&markup, m.view)
-	return page.Drawing{Title: "Load", Note: note, HTML: template.HTML(markup.String())}, err
+	err = mapTemplate.Execute(&markup, m.view)
+	return page.Drawing{Title: "Load", Note: note, HTML: template.HTML(markup.String())}, tables, err
 }
 
 func (m *netMap) load(link int) float64 {

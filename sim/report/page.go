@@ -26,15 +26,15 @@ var beforeUnit = regexp.MustCompile(`(\d) (m?s|[kMG]?B|[kMG]?bit)\b`)
 
 func (r *recording) page(result *sim.Result) (page.Page, error) {
 	sc, groups := r.sc, compareGroups(result, r.timeline.failures, r.downloads.overlap())
-	found := findings(result, groups)
-	drawing, err := drawMap(sc, result)
+	found := append(routerFindings(sc, result), findings(result, groups)...)
+	loadMap, tableMap, err := drawMaps(sc, result)
 	p := page.Page{
 		Title: sc.Name, Question: sc.Description, Headline: beforeUnit.ReplaceAllString(found[0], "$1\u00a0$2"), Lead: strings.Join(found[1:], " "),
 		Facts: []string{
 			counted(len(sc.Nodes), "router", "routers"), counted(len(sc.Links), "link", "links"), counted(result.Routes.Prefixes, "prefix", "prefixes"),
 			page.Number(sc.Duration.Seconds()) + " s", "seed " + strconv.FormatUint(result.Seed, 10),
 		},
-		Sections: r.sections(result, groups, drawing),
+		Sections: r.sections(result, groups, loadMap, tableMap),
 		Footer: fmt.Sprintf("namefold %s simulated %s in %s s, while recording them. The same scenario and seed give the same results; only speeds depend on the machine.",
 			r.out.Version, counted(simulatedPackets(result), "packet", "packets"), page.Number(result.Measured.RunSeconds)),
 	}
@@ -62,7 +62,7 @@ func simulatedPackets(result *sim.Result) uint64 {
 }
 
 // sections puts early what the run is likely to be about: groups, link compression, a large table, caches, or a few consumers.
-func (r *recording) sections(result *sim.Result, groups comparison, drawing page.Drawing) []page.Section {
+func (r *recording) sections(result *sim.Result, groups comparison, loadMap, tableMap page.Drawing) []page.Section {
 	var early, late []page.Section
 	add := func(section page.Section, matters bool) {
 		if matters {
@@ -79,11 +79,13 @@ func (r *recording) sections(result *sim.Result, groups comparison, drawing page
 	}
 	add(r.timeline.appSection(result), true)
 	add(compressingLinks(result).section(), true)
-	add(fibSection(result), result.Routes.Prefixes >= smallTable || len(result.Measured.FIBLimits) > 0)
+	add(r.processingSection(result), true)
+	add(r.routerSection(result, tableMap), r.sc.RoutersDiffer())
+	add(fibSection(result, r.sc.RoutersDiffer()), result.Routes.Prefixes >= smallTable || len(result.Measured.FIBLimits) > 0)
 	add(r.timeline.cacheSection(result.Traffic), cacheFinding(result.Traffic) != "")
 	add(consumers, len(result.Groups) == 0 && len(r.timeline.flows.names) > 0)
 	return slices.Concat(early, []page.Section{
-		{Title: "Network", Blocks: append([]page.Block{drawing}, networkTables(result)...)},
+		{Title: "Network", Blocks: append([]page.Block{loadMap}, networkTables(result)...)},
 		{Title: "Delay", Text: delayText(result.Traffic), Blocks: delayCharts(result)},
 		{Title: "Over time", Text: r.timelineText(), Blocks: r.timeline.charts()},
 	}, late, []page.Section{{Title: "Details", Blocks: append(dropTable(result.Traffic), r.listings()...)}})
@@ -97,7 +99,7 @@ func (r *recording) groupSection(groups comparison) page.Section {
 	return section
 }
 
-func fibSection(result *sim.Result) page.Section {
+func fibSection(result *sim.Result, routersDiffer bool) page.Section {
 	m, section := result.Measured, page.Section{Title: "FIB comparison"}
 	for _, limit := range first(m.FIBLimits, 3) {
 		bars := page.Bars{Title: "Routes that fit in " + size(limit.Bytes), Note: "The limit of: " + page.Shorten(strings.Join(first(limit.Nodes, 30), ", "), 50)}
@@ -113,6 +115,9 @@ func fibSection(result *sim.Result) page.Section {
 	}
 	section.Text = fmt.Sprintf("One router’s %s, built as each kind of table and timed on this run’s Interests. The run used the %s.",
 		counted(m.FIB.Prefixes, "prefix", "prefixes"), kindNames[m.FIBKind])
+	if routersDiffer {
+		section.Text = "All " + counted(m.FIB.Prefixes, "prefix", "prefixes") + ", built as each kind of table and timed on this run’s Interests."
+	}
 	if m.FIB.Prefixes < smallTable {
 		section.Text += " With so few prefixes, the sizes are fixed costs."
 	}

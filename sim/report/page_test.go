@@ -127,7 +127,7 @@ func TestMapOfTenThousandNodesIsBounded(t *testing.T) {
 		sc := resolve(t, "topology: {generate: {kind: "+kind+"}}")
 		result := &sim.Result{Nodes: make([]sim.NodeResult, len(sc.Nodes)), Links: make([]sim.LinkResult, 2*len(sc.Links))}
 		result.Links[len(result.Links)-1].Utilization = 0.5
-		drawing, err := drawMap(sc, result)
+		drawing, _, err := drawMaps(sc, result)
 		html := string(drawing.HTML)
 		if err != nil || len(html) > 700_000 || strings.Count(html, "<path") > maxDetailed || !strings.Contains(html, `<path class="load3"`) {
 			t.Errorf("%s: %d bytes and %d paths, or the one busy link is missing (%v)", kind, len(html), strings.Count(html, "<path"), err)

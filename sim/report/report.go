@@ -50,6 +50,7 @@ func Run(ctx context.Context, sc *scenario.Scenario, opts sim.Options, out Optio
 		return nil, err
 	}
 	opts.Recorder = sim.Recorder{Interval: r.out.Interval, Sample: r.sample, Request: r.request, Frame: r.captures.frame, Links: out.Capture}
+	opts.CompareRouters = opts.CompareRouters || opts.CompareTables
 	warn := opts.Warn
 	opts.Warn = func(message string) {
 		r.warnings = append(r.warnings, message)
@@ -90,6 +91,7 @@ type recording struct {
 	onInterval []func(before, after *sim.Sample) error
 	onRequest  []func(*sim.Request) error
 	timeline   *timeline
+	routers    *routerSeries
 	groups     *groupSeries // nil without groups
 	downloads  *overlapMeter
 	captures   captures
@@ -102,7 +104,8 @@ func newRecording(sc *scenario.Scenario, dir *folder, out Options) (*recording, 
 	}
 	r := &recording{sc: sc, dir: dir, out: out, before: emptySample(sc), latest: emptySample(sc), stretches: stretches, timeline: newTimeline(sc, out.Interval)}
 	r.onInterval = append(r.onInterval, r.timeline.add, trafficSeries(dir), nodeSeries(sc, dir), linkSeries(sc, dir), dropSeries(sc, dir), metricSeries(dir, r.timeline))
-	r.downloads = newOverlapMeter(sc)
+	r.routers, r.downloads = newRouterSeries(sc), newOverlapMeter(sc)
+	r.onInterval = append(r.onInterval, r.routers.add)
 	r.onRequest = append(r.onRequest, r.timeline.request, r.downloads.request)
 	if names := sc.Groups(); len(names) > 0 {
 		r.groups = newGroupSeries(names, dir)

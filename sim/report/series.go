@@ -25,7 +25,7 @@ func nodeSeries(sc *scenario.Scenario, dir *folder) func(before, after *sim.Samp
 	w := csvfile.NewWriter(dir.create("nodes.csv"), "time_s", "node", "up",
 		"interests_in", "interests_out", "data_in", "data_out", "nacks_in", "nacks_out", "bytes_in", "bytes_out",
 		"aggregated", "cache_hits", "cache_misses", "evictions", "drops",
-		"pit_entries", "pit_bytes", "cache_packets", "cache_bytes", "fib_routes", "fib_bytes")
+		"pit_entries", "pit_bytes", "cache_packets", "cache_bytes", "fib_routes", "fib_bytes", "utilization", "queue")
 	return func(before, after *sim.Sample) error {
 		for i := range after.Nodes {
 			b, a := &before.Nodes[i], &after.Nodes[i]
@@ -33,14 +33,15 @@ func nodeSeries(sc *scenario.Scenario, dir *folder) func(before, after *sim.Samp
 				Counts(a.In.Interests-b.In.Interests, a.Out.Interests-b.Out.Interests, a.In.Data-b.In.Data, a.Out.Data-b.Out.Data,
 					a.In.Nacks-b.In.Nacks, a.Out.Nacks-b.Out.Nacks, a.In.Bytes-b.In.Bytes, a.Out.Bytes-b.Out.Bytes,
 					a.Aggregated-b.Aggregated, a.CacheHits-b.CacheHits, a.CacheMisses-b.CacheMisses, a.Evictions-b.Evictions, nodeDrops(a)-nodeDrops(b)).
-				Int(a.PITEntries).Int(a.PITBytes).Int(a.CachePackets).Int(a.CacheBytes).Int(a.FIBRoutes).Int(a.FIBBytes).End()
+				Int(a.PITEntries).Int(a.PITBytes).Int(a.CachePackets).Int(a.CacheBytes).Int(a.FIBRoutes).Int(a.FIBBytes).
+				Float(sixDecimals(utilization(a.Processing.Busy-b.Processing.Busy, after.Time-before.Time))).Int(a.Processing.Queue).End()
 		}
 		return w.Err()
 	}
 }
 
 func nodeDrops(node *sim.NodeSample) uint64 {
-	total := node.DownDrops
+	total := node.DownDrops + node.Processing.Drops
 	for _, count := range node.Drops {
 		total += count
 	}
@@ -101,6 +102,7 @@ func eachDrop(before, after *sim.Sample, report func(drop)) {
 			}
 		}
 		found(drop{i, -1, 0, "node_down", a.DownDrops - b.DownDrops})
+		found(drop{i, -1, 0, "router_busy", a.Processing.Drops - b.Processing.Drops})
 	}
 	for i, link := range after.Links {
 		for direction, a := range link {
