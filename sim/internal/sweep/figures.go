@@ -122,6 +122,12 @@ var figures = []figure{
 		share(60, "Share of requests answered by a cache", "from a cache", "requests").leading()),
 	{"fetch_done_ratio", fetchDone, groupDone, share(10, "Share of downloads done", "done", "segments").warning()},
 	ofRun("total_goodput_bps", func(r outcome) float64 { return r.Traffic.Goodput }, look{}),
+	ofAllRouters("fib_prefixes"),
+	ofAllRouters("measured_router_bytes"),
+	ofAllRouters("fib_miss_ratio"),
+	ofAllRouters("router_busy_ratio"),
+	ofAllRouters("router_utilization"),
+	ofAllRouters("router_wait_ms"),
 }
 
 func ofRun(name string, value func(outcome) float64, l look) figure {
@@ -173,6 +179,7 @@ func measure(r outcome, warn func(string)) map[string]float64 {
 			}
 		}
 	}
+	measureRouters(r, values)
 	addMetrics(values, r.Metrics)
 	maps.DeleteFunc(values, func(_ string, value float64) bool { return math.IsNaN(value) || math.IsInf(value, 0) })
 	return values

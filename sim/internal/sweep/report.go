@@ -71,7 +71,7 @@ func (r *Results) findings() (headline string, key []page.Figure) {
 			key = append(key, page.Figure{Value: s.span(r.Groups), Label: s.fullTitle()})
 		}
 		if headline == "" {
-			headline = r.headline(t)
+			headline = cmp.Or(r.routerHeadline(t), r.headline(t))
 		}
 	}
 	switch {

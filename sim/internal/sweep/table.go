@@ -181,7 +181,7 @@ func (r *Results) topics(groups []Group) (outstanding, plain []topic) {
 			pooled = append(pooled, topic{all})
 		}
 	}
-	for _, t := range slices.Concat(r.metricTopics(groups), byGroup, pooled) {
+	for _, t := range slices.Concat(r.metricTopics(groups), routerTopics(groups), byGroup, pooled) {
 		if slices.ContainsFunc(t, func(s shown) bool { return s.standsOut(groups) }) {
 			outstanding = append(outstanding, t)
 		} else {

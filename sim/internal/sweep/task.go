@@ -91,6 +91,9 @@ func (t Task) simulate(ctx context.Context, opts sim.Options) (outcome, error) {
 	if err != nil {
 		return outcome{}, err
 	}
+	if sc.RoutersDiffer() {
+		opts.MeasureRouters = sim.SomeRouters
+	}
 	result, err := sim.Run(ctx, sc, opts)
 	return outcome{result, sc}, err
 }
