@@ -32,7 +32,8 @@ func (a *process) printSimResult(sc *scenario.Scenario, r *sim.Result) {
 	for _, hint := range r.Hints {
 		a.printf("\nHint: %s\n", hint.Message)
 	}
-	a.printFIB(r)
+	a.printRouters(sc, r)
+	a.printFIB(sc, r)
 	// The run's time includes the warm-up, so these packets must too.
 	packets := max(uint64(math.Round(r.Measured.PacketsPerSecond*r.Measured.RunSeconds)), r.Traffic.Packets)
 	a.printf("\nSimulated %s packets in %.2f s (%s a second).\n",
@@ -117,9 +118,10 @@ func (a *process) printDrops(r *sim.Result) {
 	}
 }
 
-func (a *process) printFIB(r *sim.Result) {
+func (a *process) printFIB(sc *scenario.Scenario, r *sim.Result) {
 	m := r.Measured
 	switch {
+	case m.FIB == nil && sc.RoutersDiffer(): // each router's size is above
 	case m.FIB == nil:
 		a.printf("\nThe largest FIB takes %s (%s).\n", formatBytes(m.FIBBytes), m.FIBKind)
 	case r.Routes.Prefixes < smallTable:
@@ -129,7 +131,11 @@ func (a *process) printFIB(r *sim.Result) {
 		}
 		a.printf("\nFIB: %s.\nSo few prefixes show only fixed costs; for a large table, add --names FILE.\n", strings.Join(sizes, ", "))
 	default:
-		a.printf("\nOne router's FIB, timed on %s names (the run used %s):\n", formatCount(m.FIB.Lookups), m.FIBKind)
+		what, used := "One router's FIB", " (the run used "+string(m.FIBKind)+")"
+		if sc.RoutersDiffer() {
+			what, used = "The whole table", ""
+		}
+		a.printf("\n%s, timed on %s names%s:\n", what, formatCount(m.FIB.Lookups), used)
 		a.printComparison(m.FIB)
 		a.printSaving(r)
 	}
