@@ -28,7 +28,8 @@ func (s *simulation) addCompression() (err error) {
 		}
 		if spec.CompressNames && dictionary == nil {
 			s.stage("training the links' dictionary")(0, 0)
-			if dictionary, err = linkcompress.TrainDictionary(s.routes.Initial().All()); err != nil {
+			dictionary, err = linkcompress.TrainDictionary(s.routes.Initial().All())
+			if err != nil {
 				return err
 			}
 		}

@@ -29,7 +29,8 @@ func (r *Routes) fitFirst(offered *fib.Entries, budget int, kind fib.Kind) (fib.
 // search looks for the largest table that fits, starting with one of count routes. It settles for one that
 // has a dictionary and is less than tolerance from the budget, either way, and then reports it as not exact.
 func (r *Routes) search(offered *fib.Entries, budget int, options fib.Options, count, tolerance int) (best fib.Table, taken int, exact bool, err error) {
-	if best, err = fib.New(options); err != nil {
+	best, err = fib.New(options)
+	if err != nil {
 		return nil, 0, false, err
 	}
 	report := r.config.Progress.Stage("fitting the " + string(options.Kind) + " table")
@@ -77,12 +78,14 @@ func (b *bracket) guess() int {
 
 func (b *bracket) narrow(count, size int) (fits bool) {
 	before := b.over - b.fits
-	if fits = size <= b.budget; fits {
+	fits = size <= b.budget
+	if fits {
 		b.fits, b.fitsSize = count, size
 	} else {
 		b.over, b.overSize = count, size
 	}
-	if b.slowSteps++; b.over-b.fits <= before/8 {
+	b.slowSteps++
+	if b.over-b.fits <= before/8 {
 		b.slowSteps = 0
 	}
 	return fits
