@@ -74,7 +74,7 @@ func sampleProcessing(n *network.Node) ProcessingSample {
 }
 
 // served notes the time that a router spends on a packet.
-func (e *explainer) served(n *network.Node, p *network.Packet, service network.Service) {
+func (e *explainer) served(n *network.Node, p network.Packet, service network.Service) {
 	if e == nil || !e.active || !p.Name().Equal(e.name) {
 		return
 	}

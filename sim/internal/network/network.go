@@ -31,7 +31,7 @@ type Config struct {
 	Lost func(from, to *Node, p Packet, reason string)
 	// FIBBytes and Served are for nodes with processing time: the present size of the FIB, and each packet's time.
 	FIBBytes func(*Node) int
-	Served   func(n *Node, p *Packet, service Service)
+	Served   func(n *Node, p Packet, service Service) // a pointer would move every node's packets to the heap
 	// Fail ends the run, unless the error is nil.
 	Fail func(error)
 }

@@ -125,7 +125,7 @@ func (p *Processor) serve(from fib.FaceID, packet *Packet, wait time.Duration) {
 	counters.Served++
 	counters.Wait += float64(wait)
 	counters.Service += float64(service.Time())
-	config.Served(n, packet, service)
+	config.Served(n, *packet, service)
 	if service.Time() == 0 {
 		p.release()
 		return
