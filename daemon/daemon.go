@@ -32,6 +32,8 @@ const (
 type Options struct {
 	// Logger is nil for slog's default. No packet moves while it logs a change in a face.
 	Logger *slog.Logger
+	// Router, if set, does the forwarding.
+	Router Router
 }
 
 // Daemon is a forwarder on real faces. Its methods are safe for concurrent use.
@@ -39,6 +41,7 @@ type Daemon struct {
 	config  Config
 	log     *slog.Logger
 	faces   *face.Table
+	router  Router          // nil if it forwards by itself
 	ctx     context.Context // ends on Close
 	cancel  context.CancelFunc
 	workers sync.WaitGroup
@@ -82,7 +85,7 @@ func New(ctx context.Context, config Config, options Options) (*Daemon, error) {
 	}
 	d := &Daemon{
 		config: config, log: cmp.Or(options.Logger, slog.Default()), routeFaces: map[face.ID]bool{}, wakeup: newWakeup(),
-		routes: Routes{Static: emptyFIB(), Dynamic: emptyFIB()},
+		routes: Routes{Static: emptyFIB(), Dynamic: emptyFIB()}, router: options.Router,
 	}
 	var err error
 	d.forwarder, err = config.newForwarder(&d.routes, d.linkState, rand.Uint64())
@@ -105,7 +108,7 @@ func New(ctx context.Context, config Config, options Options) (*Daemon, error) {
 		d.recorder = newRecorder(cmp.Or(config.Limits.CaptureBytes, defaultCaptureBytes))
 		faceOptions.Tap = d.recorder.record
 	}
-	d.faces = face.NewTable(handler{d}, faceOptions)
+	d.faces = face.NewTable(d.faceHandler(), faceOptions)
 	d.ctx, d.cancel = context.WithCancel(context.Background())
 	return d, nil
 }
@@ -163,7 +166,7 @@ func (d *Daemon) Do(work func(*State)) {
 	d.faces.Do(func(now time.Duration) {
 		d.now = now
 		d.forwarder.Advance(now)
-		work(d.state())
+		d.withState(work)
 		d.armTimers()
 	})
 }

@@ -19,7 +19,10 @@ type Registry interface {
 
 // SetRegistry is for whoever owns the dynamic routes, as management does. Without it, applications
 // change that layer directly.
-func (s *State) SetRegistry(registry Registry) { s.Routes.registry = registry }
+func (s *State) SetRegistry(registry Registry) {
+	s.Routes.registry = registry
+	s.daemon.watchRegistry(registry)
+}
 
 func (s *State) registry() Registry {
 	if s.Routes.registry != nil {

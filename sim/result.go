@@ -24,6 +24,7 @@ type Result struct {
 	Apps      []AppResult      `json:"apps,omitempty"`
 	Metrics   []app.Metric     `json:"metrics,omitempty"` // of all apps and the routing protocol, in order of name
 	Hints     []Hint           `json:"hints,omitempty"`
+	Live      *LiveResult      `json:"live,omitempty"` // nil unless Options.Pace was set
 	Measured  Measured         `json:"measured"`
 
 	// Delays is the distribution behind Traffic.Delay, in increasing order.

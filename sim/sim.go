@@ -39,6 +39,8 @@ type Options struct {
 	// MeasureRouters chooses the routers of Measured.Routers.
 	MeasureRouters RouterChoice
 	Recorder       Recorder
+	// Pace, if set, runs the events in place of Run, until Stepper.Done. Package live is such a function.
+	Pace func(*Stepper) error
 
 	// Column and SkipInvalid say how to read name lists, as the flags of those names do.
 	Column      string
@@ -63,7 +65,11 @@ func Run(ctx context.Context, sc *scenario.Scenario, opts Options) (_ *Result, e
 		return nil, err
 	}
 	ready := time.Now()
-	s.run(func() bool { return s.working == 0 && s.open == 0 })
+	if opts.Pace != nil {
+		s.pace()
+	} else {
+		s.run(s.finished)
+	}
 	elapsed := time.Since(ready)
 	partial := s.err != nil && s.err == ctx.Err() //nolint:errorlint // only the loop's own stop leaves a sound state
 	if partial {
@@ -74,6 +80,7 @@ func Run(ctx context.Context, sc *scenario.Scenario, opts Options) (_ *Result, e
 		return nil, s.err
 	}
 	result := s.result(partial)
+	result.Live = s.stepper.result()
 	if err := s.measure(&result.Measured, ready.Sub(begun), elapsed); err != nil {
 		return nil, err
 	}
@@ -123,6 +130,7 @@ type simulation struct {
 	recording recording
 	lookups   lookupSample
 	explainer *explainer
+	stepper   *Stepper // nil unless it is paced
 	hints     []Hint
 }
 
@@ -137,6 +145,9 @@ func newSimulation(ctx context.Context, sc *scenario.Scenario, opts Options, e *
 
 // build makes the network and its apps, ready to run.
 func (s *simulation) build() error {
+	if err := s.checkAttach(); err != nil {
+		return err
+	}
 	ctx, sc, opts, e := s.ctx, s.scenario, s.opts, s.explainer
 	for _, warning := range sc.Warnings {
 		s.warnf("%s", warning)
@@ -166,6 +177,8 @@ func (s *simulation) build() error {
 	s.fail(ctx.Err()) // building a table does not notice an interruption
 	return s.err
 }
+
+func (s *simulation) finished() bool { return s.working == 0 && s.open == 0 }
 
 // run steps through events until done.
 func (s *simulation) run(done func() bool) {

@@ -40,7 +40,7 @@ type consumer struct {
 }
 
 func (s *simulation) addConsumers() error {
-	if len(s.scenario.Consumers) == 0 && len(s.scenario.Apps) == 0 && s.scenario.Routing.Protocol == "" && s.explainer == nil {
+	if len(s.scenario.Consumers) == 0 && len(s.scenario.Apps) == 0 && s.scenario.Routing.Protocol == "" && s.explainer == nil && len(s.scenario.Attach) == 0 {
 		s.warnf("the scenario has no consumers, so nothing is sent")
 	}
 	if err := apps.CheckLaws(s.scenario.Consumers, s.routes.Listed()); err != nil {
@@ -48,7 +48,7 @@ func (s *simulation) addConsumers() error {
 	}
 	// Announcements, apps and a protocol may yet bring the routes that are missing at time zero.
 	announces := slices.ContainsFunc(s.scenario.Events, func(e scenario.Event) bool { return e.Action == scenario.Announce })
-	announces = announces || len(s.scenario.Apps) > 0 || s.scenario.Routing.Protocol != ""
+	announces = announces || len(s.scenario.Apps) > 0 || s.scenario.Routing.Protocol != "" || len(s.scenario.Attach) > 0
 	warned := map[scenario.Position]bool{}
 	groups := s.groupNumbers()
 	s.stats.groups = make([]tally, len(groups)-1)

@@ -26,6 +26,7 @@ type document struct {
 	Producers    []producerKeys    `key:"producers" doc:"Applications that answer Interests."`
 	Consumers    []consumerKeys    `key:"consumers" doc:"Applications that send Interests."`
 	Apps         []appKeys         `key:"apps" doc:"Applications that your own program adds."`
+	Attach       []attachKeys      `key:"attach" doc:"With --live: real sockets at chosen routers."`
 	Events       []eventKeys       `key:"events" doc:"Changes at set times."`
 	Sweep        *yamldoc.Value    `key:"sweep" doc:"For namefold sweep: a list of values for any key, such as defaults.cache: [0, 100]."`
 }

@@ -28,6 +28,8 @@ type Options struct {
 	// Locate, if set, gives the real path of each file or folder that the scenario or Names mentions,
 	// or refuses it. Nothing else is opened.
 	Locate func(written string) (string, error)
+	// Live is for a run at the pace of the clock, which has no end unless the scenario states a duration.
+	Live bool
 }
 
 // Override gives a key a value, as if the file said so.
@@ -94,6 +96,10 @@ func (s *Source) Resolve(opts Options) (*Scenario, error) {
 		return nil, err
 	}
 	doc := document{Seed: 1, Duration: 10 * time.Second, FIB: fib.Compressed, Routing: routingKeys{Routing: Routing{Paths: BestPath, Metric: ByCost}}}
+	openEnded := opts.Live && (root.Get("duration") == nil || root.Get("duration").Kind == yamldoc.Empty)
+	if openEnded {
+		doc.Duration = Forever
+	}
 	if err := yamldoc.Decode(root, &doc); err != nil {
 		return nil, err
 	}
@@ -104,7 +110,7 @@ func (s *Source) Resolve(opts Options) (*Scenario, error) {
 	r := &resolver{doc: &doc, opts: opts, folder: filepath.Dir(s.Path), Scenario: &Scenario{
 		Name: strings.TrimSuffix(base, filepath.Ext(base)), Description: strings.TrimSpace(doc.Description),
 		Seed: doc.Seed, Duration: doc.Duration, Warmup: doc.Warmup, FIB: doc.FIB, Routing: doc.Routing.Routing,
-		Warnings: slices.Clone(s.Warnings),
+		Warnings: slices.Clone(s.Warnings), OpenEnded: openEnded,
 	}}
 	return r.resolve()
 }

@@ -33,7 +33,7 @@ func (r *resolver) resolve() (*Scenario, error) {
 	}
 	r.outline = newOutline(base)
 	// Node settings follow the links, which decide what is a leaf.
-	for _, step := range []func() error{r.listedNodes, r.listedLinks, r.nodeSettings, r.staticRoutes, r.strategies, r.routes, r.producers, r.consumers, r.apps, r.routingProtocol, r.events, r.sweep} {
+	for _, step := range []func() error{r.listedNodes, r.listedLinks, r.nodeSettings, r.staticRoutes, r.strategies, r.routes, r.producers, r.consumers, r.apps, r.attach, r.routingProtocol, r.events, r.sweep} {
 		if err := step(); err != nil {
 			return nil, err
 		}

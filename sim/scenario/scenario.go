@@ -37,6 +37,10 @@ type Scenario struct {
 	Events      []Event // in order of time
 	Sweep       []Axis
 
+	Attach []Attachment
+	// OpenEnded is set if Options.Live is and no duration is stated. Duration is then Forever.
+	OpenEnded bool
+
 	StaticRoutes []StaticRoute // default routes first
 
 	Inputs   []Input  // every file and folder that the scenario reads

@@ -29,6 +29,7 @@ func (s *Scenario) YAML() []byte {
 	writeList(&out, "", "producers", s.Producers, s.producerYAML)
 	writeList(&out, "", "consumers", s.Consumers, s.consumerYAML)
 	writeList(&out, "", "apps", s.Apps, s.appYAML)
+	writeList(&out, "", "attach", s.Attach, s.attachmentYAML)
 	writeList(&out, "", "events", s.eventsYAML(), identity)
 	return []byte(out.String())
 }

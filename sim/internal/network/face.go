@@ -11,6 +11,7 @@ import (
 type Face struct {
 	Channel *Channel // that it sends on
 	App     App
+	Outside *Outside // set if the App leads out of the simulation
 }
 
 // App is the far end of a local face. It answers through Node.Inject, never by calling the forwarder.
@@ -48,6 +49,10 @@ func (n *Node) addFace(f Face) fib.FaceID {
 }
 
 func (n *Node) connect(id fib.FaceID) {
+	if n.faces[id].Outside != nil {
+		n.connectOutside(id)
+		return
+	}
 	scope := forwarder.NonLocal
 	if n.faces[id].App != nil {
 		scope = forwarder.Local

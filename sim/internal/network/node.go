@@ -1,6 +1,8 @@
 package network
 
 import (
+	"bytes"
+
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/forwarder"
 	"github.com/namefold/namefold/ndn"
@@ -119,7 +121,11 @@ func (n *Node) forward(from fib.FaceID, p *Packet) {
 	in.CongestionMark = p.congestionMark()
 	net.countsLookups = p.Period == Counted && !p.IsNack
 	net.engine.SetActor(n.Index)
-	n.sendOutputs(n.forwarder.Receive(net.engine.Now(), from, &in), from, p)
+	if p.Headers != nil {
+		n.sendOutputs(n.forwardWithHeaders(from, &in, p.Headers), from, p)
+	} else {
+		n.sendOutputs(n.forwarder.Receive(net.engine.Now(), from, &in), from, p)
+	}
 	n.ArmTimers()
 }
 
@@ -136,6 +142,11 @@ func (n *Node) sendOutputs(outputs []forwarder.Output, from fib.FaceID, p *Packe
 		out.FromCache = o.Wire[0] == ndn.TypeData && (p.FromCache || p.Wire[0] != ndn.TypeData)
 		if o.Transient {
 			out.Wire = net.slab.Keep(o.Wire)
+		}
+		if len(o.Token) > 0 {
+			out.Headers = &Headers{Token: bytes.Clone(o.Token)}
+		} else if out.Headers != nil {
+			out.Headers = nil
 		}
 		if n.holding {
 			n.processor.hold(o.Face, out)

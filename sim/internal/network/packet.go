@@ -16,6 +16,8 @@ type Packet struct {
 
 	FromCache bool // Data that a cache, rather than a producer, put on its way
 	Marked    bool // it bears a congestion mark
+
+	Headers *Headers // nil but on an outside face
 }
 
 // Period says whether a packet counts. A packet inherits it from the one that caused it, so the answer to

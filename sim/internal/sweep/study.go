@@ -59,7 +59,11 @@ func (s *Study) resolve(settings []Setting, locate func(string) (string, error))
 	for _, setting := range slices.Concat(s.Settings, settings) {
 		opts.Overrides = append(opts.Overrides, scenario.Override{Key: setting.Key, Value: setting.Value})
 	}
-	return (&scenario.Source{Path: s.Path, Text: []byte(s.Scenario)}).Resolve(opts)
+	sc, err := (&scenario.Source{Path: s.Path, Text: []byte(s.Scenario)}).Resolve(opts)
+	if err == nil && len(sc.Attach) > 0 {
+		return nil, sc.Attach[0].Position.Errorf("a sweep opens no sockets; attach is for namefold sim --live")
+	}
+	return sc, err
 }
 
 // document parses the scenario without checking it, since it may be whole only with a run's values.
