@@ -12,6 +12,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -56,6 +57,7 @@ func must[T any](value T, err error) T {
 type host struct {
 	*testing.T
 	dir, socket string
+	launcher    []string // goes before each command
 }
 
 func newHost(t *testing.T) *host {
@@ -73,6 +75,7 @@ func (h *host) write(name, content string) string {
 }
 
 func (h *host) command(ctx context.Context, stdin io.Reader, args []string) (cmd *exec.Cmd, stderr *bytes.Buffer) {
+	args = slices.Concat(h.launcher, args)
 	cmd, stderr = exec.CommandContext(ctx, args[0], args[1:]...), new(bytes.Buffer)
 	cmd.Env = append(os.Environ(), "HOME="+h.dir, "NDN_CLIENT_TRANSPORT=unix://"+h.socket)
 	cmd.Dir, cmd.Stdin, cmd.Stderr = h.dir, stdin, stderr

@@ -6,9 +6,9 @@ import "fmt"
 // Options is what differs between those tests.
 type Options struct {
 	Socket string
-	// Faces and Tables go into the sections face_system and tables. With no Faces,
+	// Faces, Tables and RIB go into the sections face_system, tables and rib. With no Faces,
 	// NFD opens nothing but its Unix socket.
-	Faces, Tables string
+	Faces, Tables, RIB string
 }
 
 // Config returns the text of an nfd.conf that lets any local client manage.
@@ -20,6 +20,6 @@ face_system {
   %s
 }
 authorizations { authorize { certfile any privileges { faces "" fib "" cs "" strategy-choice "" } } }
-rib { localhost_security { trust-anchor { type any } } }
-`, o.Tables, o.Socket, o.Faces)
+rib { localhost_security { trust-anchor { type any } } %s }
+`, o.Tables, o.Socket, o.Faces, o.RIB)
 }
