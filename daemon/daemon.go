@@ -289,7 +289,7 @@ func (d handler) FaceChanged(f *face.Face, event face.Event) {
 
 	// Peers decide how many on-demand faces there are, and must not decide the size of the log.
 	level := slog.LevelInfo
-	if info.Persistency == face.OnDemand || info.Remote.Scheme == "internal" || d.ctx.Err() != nil {
+	if info.Persistency == face.OnDemand || info.ID <= face.NullID || d.ctx.Err() != nil {
 		level = slog.LevelDebug
 	}
 	d.log.Log(d.ctx, level, "face "+event.String(), "face", id, "remote", info.Remote.String(), "persistency", info.Persistency.String())

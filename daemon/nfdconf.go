@@ -17,8 +17,9 @@ import (
 	"github.com/namefold/namefold/ndn"
 )
 
-// nfdOpening matches a file that starts with a comment of NFD's, or with a word that YAML would follow with a colon.
-var nfdOpening = regexp.MustCompile(`^\s*(;|(general|log|forwarder|tables|face_system|authorizations|rib)\s+[{;])`)
+// nfdOpening matches a file that starts, after any comments of YAML's, with a comment of NFD's
+// or with a word that YAML would follow with a colon.
+var nfdOpening = regexp.MustCompile(`^(\s*#.*\n)*\s*(;|(general|log|forwarder|tables|face_system|authorizations|rib)\s+[{;])`)
 
 // nfdReader lays an nfd.conf over a Config. It keeps its first error.
 type nfdReader struct {

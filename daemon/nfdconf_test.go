@@ -109,7 +109,7 @@ func TestNFDConfigRefusals(t *testing.T) {
 }
 
 func TestLoadConfigTellsNFDFromYAML(t *testing.T) {
-	for _, text := range []string{"; a remark\ntables\n{\n cs_max_packets 500\n}\n", "log { }\ntables { cs_max_packets 500 }", "log: info\ncache: 500"} {
+	for _, text := range []string{"; a remark\ntables\n{\n cs_max_packets 500\n}\n", "log { }\ntables { cs_max_packets 500 }", "# tables { }\nlog: info\ncache: 500"} {
 		log := new(lockedBuffer)
 		c, err := LoadConfig(t.Context(), writeFile(t, "settings", text), slog.New(slog.NewTextHandler(log, nil)))
 		if err != nil || c.Cache.Packets != 500 || strings.Contains(log.String(), "no section authorizations") == strings.Contains(text, ":") {
