@@ -37,8 +37,13 @@ type Factory[T any] func(node Node, params Params) (T, error)
 type Node struct {
 	Name      string
 	Index     int        // among the scenario's nodes
-	Cache     int        // the content store's size in packets
+	Cache     int        // the content store's size in packets; 0 if it has none, or only one in bytes
 	Neighbors []Neighbor // in the order of the scenario's links; do not change it
+
+	CacheBytes int // the content store's size in bytes; 0 for no such limit
+	// Betweenness returns the share of shortest paths, in hops, that pass through the router.
+	// The first call of a run computes it for all, and fails if the network is too large.
+	Betweenness func() (float64, error)
 }
 
 // Neighbor is a router one link away.
@@ -75,13 +80,13 @@ func (s Set) Strategy(name string) (Factory[forwarder.Strategy], error) {
 
 // Eviction is Strategy for eviction policies.
 func (s Set) Eviction(name string) (Factory[forwarder.Eviction], error) {
-	return find("eviction", name, s.Evictions, builtInEviction, forwarder.EvictionNames)
+	return find("eviction", name, s.Evictions, builtInEviction, evictionNames)
 }
 
 // Placement is Strategy for placement policies. The built-in "probability" has that default.
 func (s Set) Placement(name string, probability float64) (Factory[forwarder.Placement], error) {
 	builtIn := func(name string) Factory[forwarder.Placement] { return builtInPlacement(name, probability) }
-	return find("placement", name, s.Placements, builtIn, forwarder.PlacementNames)
+	return find("placement", name, s.Placements, builtIn, placementNames)
 }
 
 func find[T any](what, name string, own map[string]Factory[T], builtIn func(string) Factory[T], builtInNames func() []string) (Factory[T], error) {

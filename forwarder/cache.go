@@ -38,6 +38,9 @@ type cache struct {
 	arrived uint64 // packets stored or refreshed so far
 
 	forecast    EvictionForecast // Eviction, if it is one
+	gate        EvictionGate     // likewise
+	onPath      PathPlacement    // Placement, if it is one and there is room for any packet
+	trails      []Trail          // for Arrival.Interests
 	nextVictims [2]int
 	ofStrangers holding // the packets that only strangers have asked for
 
@@ -88,6 +91,11 @@ func (f *Forwarder) ConfigureCache(config CacheConfig) {
 		}
 	}
 	c.forecast, _ = c.Eviction.(EvictionForecast)
+	c.gate, _ = c.Eviction.(EvictionGate)
+	c.onPath = nil
+	if c.Packets > 0 {
+		c.onPath, _ = c.Placement.(PathPlacement)
+	}
 	f.makeRoom(0, 0)
 	if !c.SortOnDemand {
 		c.orderWaiting()
@@ -152,7 +160,7 @@ func (f *Forwarder) lookupCache(in *interest) (slot uint32, ok bool) {
 	return 0, false
 }
 
-// store caches the Data unless it alone is over the byte limit.
+// store caches the Data unless it alone is over the byte limit, or may not displace another.
 func (f *Forwarder) store(d *data) bool {
 	c := &f.cache
 	wire := d.wire
@@ -181,6 +189,9 @@ func (f *Forwarder) store(d *data) bool {
 	if namesakes == maxOfOneName {
 		f.uncache(oldest)
 	}
+	if c.gate != nil && !c.fits(len(wire)) && !c.gate.Displaces(d.name, len(wire)) {
+		return false
+	}
 	if d.forStrangers && !f.makeRoomForStrangers(len(wire)) {
 		return false
 	}
@@ -200,6 +211,11 @@ func (f *Forwarder) store(d *data) bool {
 		c.prefetchNextVictims()
 	}
 	return true
+}
+
+// fits reports whether one more packet of that size fits without an eviction.
+func (c *cache) fits(size int) bool {
+	return c.index.count < c.Packets && (c.Bytes == 0 || c.bytes+size <= c.Bytes)
 }
 
 func (c *cache) refresh(slot uint32, stale time.Duration) {

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"strings"
+
+	"github.com/namefold/namefold/ndn"
 )
 
 // Eviction chooses which packet leaves a full content store. It knows packets
@@ -27,6 +29,13 @@ type EvictionForecast interface {
 	// NextVictims puts occupied slots in slots, the soonest to go first, and returns
 	// how many. It must change nothing else.
 	NextVictims(slots []int) int
+}
+
+// EvictionGate is an Eviction that may prefer the packets it has to a new one.
+type EvictionGate interface {
+	// Displaces is called for Data that does not fit in the store, which is not empty. If it
+	// returns false, the Data is not stored. The name is valid during the call only.
+	Displaces(name ndn.Name, size int) bool
 }
 
 // EvictionNames lists what NewEviction accepts, the default first.

@@ -30,6 +30,7 @@ type Packet struct {
 type Trail struct {
 	Hops   uint8 // forwarders passed, up to 255
 	Cached bool  // an Interest has passed a cache; Data has been stored in one
+	Note   Note  // see PathPlacement
 }
 
 func (t Trail) next(cached bool) Trail {

@@ -18,6 +18,10 @@ type Arrival struct {
 	Size  int      // bytes on the wire
 	Trail Trail    // the Data's, as it arrived
 	Edge  bool     // this is the first cache that one of its Interests met
+
+	// Interests has the trails of those that wait for it, as they arrived. Only a
+	// PathPlacement gets it, and it is valid during the call only.
+	Interests []Trail
 }
 
 // PlacementNames lists what NewPlacement accepts, the default first.
@@ -68,6 +72,9 @@ func (f *Forwarder) admit(d *data, matches []*pitEntry) bool {
 		for i := range e.in {
 			a.Edge = a.Edge || !e.in[i].trail.Cached
 		}
+	}
+	if c.onPath != nil {
+		a.Interests = c.trailsOf(matches)
 	}
 	return c.Placement.Admit(a, f.rng)
 }

@@ -36,6 +36,9 @@ func (r *Router) Rand() *rand.Rand { return r.f.rng }
 // Face returns the state of a face.
 func (r *Router) Face(id fib.FaceID) FaceState { return r.f.faceState(id) }
 
+// CacheLimits returns the content store's present CacheConfig.Packets and Bytes.
+func (r *Router) CacheLimits() (packets, bytes int) { return r.f.cache.Packets, r.f.cache.Bytes }
+
 // After calls f once after a delay, unless the Starter has been replaced by then.
 func (r *Router) After(delay time.Duration, f func()) {
 	if r.stopped {

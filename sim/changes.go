@@ -54,9 +54,9 @@ func (s *simulation) changeNode(index int, spec *scenario.Node, change *scenario
 	f := n.Forwarder()
 	f.Advance(s.Now())
 	f.SetLimits(pitLimits(spec))
-	if change.Cache != nil {
+	if change.Cache != nil || change.CacheBytes != nil {
 		cache := f.CacheConfig()
-		cache.Packets = spec.Cache
+		cache.Packets, cache.Bytes = cacheLimits(spec)
 		f.ConfigureCache(cache)
 	}
 	defer n.ArmTimers()

@@ -168,7 +168,7 @@ func (e *explainer) watch(n *network.Node, f *forwarder.Forwarder) {
 	}
 	f.Observe(func(event forwarder.Event) {
 		// Expiry is noticed only with a router's next packet, so it would show at some routers and not others.
-		idle := event.Kind == forwarder.Expired || event.Kind == forwarder.CacheMiss && e.sim.nodeSpec(n.Index).Cache == 0
+		idle := event.Kind == forwarder.Expired || event.Kind == forwarder.CacheMiss && !e.sim.nodeSpec(n.Index).HasCache()
 		if e.active && !idle && (event.Name.Equal(e.name) || event.Name == nil) {
 			e.add(n, e.sim.describe(n, event))
 		}

@@ -25,7 +25,7 @@ func (s *simulation) findHints(r *Result) {
 
 func (s *simulation) explainIdleCaches(r *Result) {
 	sc := s.scenario
-	hasCache := slices.ContainsFunc(sc.Nodes, func(n scenario.Node) bool { return n.Cache > 0 || n.CacheIsSet })
+	hasCache := slices.ContainsFunc(sc.Nodes, func(n scenario.Node) bool { return n.HasCache() || n.CacheIsSet })
 	if !hasCache || r.Traffic.CacheHits > 0 || r.Traffic.Satisfied == 0 {
 		return
 	}

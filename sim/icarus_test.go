@@ -16,24 +16,24 @@ type icarusEquivalent struct {
 	tolerance float64 // of the hit ratio, on a mean of three seeds
 }
 
-// These are by Icarus's names. An empty value is a model that namefold does not have.
+// These are by Icarus's names.
 var (
 	icarusPlacements = map[string]icarusEquivalent{
 		"LCE":            {"everywhere", 0.005},
 		"LCD":            {"copy-down", 0.005},
 		"RAND_BERNOULLI": {"probability", 0.005},
 		"EDGE":           {"edge", 0.005},
-		"PROB_CACHE":     {"", 0.02},
-		"CL4M":           {"", 0.005},
+		"PROB_CACHE":     {"probcache", 0.02},
+		"CL4M":           {"betweenness", 0.005},
 	}
 	icarusEvictions = map[string]icarusEquivalent{
 		"LRU":          {"lru", 0.005},
 		"FIFO":         {"fifo", 0.005},
 		"RAND":         {"random", 0.005},
 		"IN_CACHE_LFU": {"lfu", 0.02},
-		"PERFECT_LFU":  {"", 0.02},
-		"SLRU":         {"", 0.005},
-		"CLIMB":        {"", 0.005},
+		"PERFECT_LFU":  {"perfect-lfu", 0.02},
+		"SLRU":         {"slru", 0.005},
+		"CLIMB":        {"climb", 0.005},
 	}
 	// icarusRoundTrips has the delay of a miss, in milliseconds.
 	icarusRoundTrips = map[string]float64{"path3": 4, "path6": 10, "tree": 8}
@@ -72,10 +72,7 @@ func TestAgreesWithIcarus(t *testing.T) {
 		placement, knownPlacement := icarusPlacements[row.strategy]
 		eviction, knownEviction := icarusEvictions[row.policy]
 		if !knownPlacement || !knownEviction {
-			t.Errorf("%s with %s is not in this test's tables", row.strategy, row.policy)
-		}
-		if placement.value == "" || eviction.value == "" {
-			continue
+			t.Fatalf("%s with %s is not in this test's tables", row.strategy, row.policy)
 		}
 		t.Run(row.topology+"/"+placement.value+"/"+eviction.value, func(t *testing.T) {
 			t.Parallel()

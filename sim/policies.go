@@ -15,7 +15,8 @@ func (s *simulation) strategy(node int, name scenario.Word, params extend.Params
 }
 
 func (s *simulation) cacheConfig(node int, spec *scenario.Node) (config forwarder.CacheConfig, err error) {
-	config.Packets, config.SortOnDemand = spec.Cache, true
+	config.Packets, config.Bytes = cacheLimits(spec)
+	config.SortOnDemand = true
 	own := s.opts.Extensions
 	config.Eviction, err = create(s.describeNode(node), spec.Eviction, spec.EvictionParams, own.Eviction)
 	if err != nil {
@@ -57,7 +58,11 @@ func (s *simulation) describeNode(index int) extend.Node {
 			add(link.To, link.From)
 		}
 	}
-	return extend.Node{Name: nodes[index].Name, Index: index, Cache: s.nodeSpec(index).Cache, Neighbors: s.neighbors[index]}
+	spec := s.nodeSpec(index)
+	return extend.Node{
+		Name: spec.Name, Index: index, Cache: spec.Cache, CacheBytes: spec.CacheBytes, Neighbors: s.neighbors[index],
+		Betweenness: func() (float64, error) { return s.betweennessOf(index) },
+	}
 }
 
 // extensions returns Extensions together with the older options, whose functions take no arguments.

@@ -20,7 +20,8 @@ type Result struct {
 	Nodes     []NodeResult     `json:"nodes"`
 	Links     []LinkResult     `json:"links"` // the scenario's link i runs From to To in 2i, and back in 2i+1
 	Consumers []ConsumerResult `json:"consumers"`
-	Groups    []GroupResult    `json:"groups,omitempty"` // in the order of the scenario's Groups
+	Origins   []OriginResult   `json:"origins,omitempty"` // the nodes with producers, in the scenario's order
+	Groups    []GroupResult    `json:"groups,omitempty"`  // in the order of the scenario's Groups
 	Apps      []AppResult      `json:"apps,omitempty"`
 	Metrics   []app.Metric     `json:"metrics,omitempty"` // of all apps and the routing protocol, in order of name
 	Hints     []Hint           `json:"hints,omitempty"`
@@ -46,6 +47,8 @@ type Outcomes struct {
 	Retransmissions uint64 `json:"retransmissions"`
 	ContentBytes    uint64 `json:"content_bytes"`  // received by consumers
 	CacheAnswered   uint64 `json:"cache_answered"` // satisfied by Data from a cache
+
+	CacheAnsweredBytes uint64 `json:"cache_answered_bytes"` // their part of ContentBytes
 }
 
 // Traffic sums up the whole network.
@@ -57,6 +60,7 @@ type Traffic struct {
 	Goodput   float64 `json:"goodput_bps"` // of all consumers, as a group's
 	MeanHops  float64 `json:"mean_hops"`   // links crossed by the Data of satisfied requests
 	Delay     Delay   `json:"delay_ms"`
+	OriginLoad
 	// Drops counts the packets that went no further, in routers and on links, by reason.
 	Drops        map[string]uint64 `json:"drops"`
 	FirstFailure *Failure          `json:"first_failure,omitempty"`

@@ -115,6 +115,8 @@ type simulation struct {
 	net         *network.Network
 	changed     changed
 	neighbors   [][]extend.Neighbor // by node
+	betweenness []float64           // by node; nil until needed
+	origins     []*origin
 	consumers   []*consumer
 	apps        []*host        // the program's own
 	nodeNumbers map[string]int // by name; nil until needed
@@ -164,7 +166,7 @@ func (s *simulation) build() error {
 	// At equal times, what is scheduled first runs first: the warm-up's end, then events, then traffic.
 	s.at(sc.Warmup, s.endWarmup)
 	s.scheduleEvents()
-	for _, step := range []func() error{s.checkChanges, s.addNetwork, s.addRoutes, s.addCompression, s.addRegions, s.addProtocol, s.addConsumers, s.addApps} {
+	for _, step := range []func() error{s.checkChanges, s.addNetwork, s.addRoutes, s.addCompression, s.addRegions, s.addProtocol, s.addConsumers, s.prefill, s.checkPathPlacements, s.addApps} {
 		if err := step(); err != nil {
 			return err
 		}

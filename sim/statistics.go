@@ -64,6 +64,7 @@ func (o *Outcomes) add(r *Request) {
 		o.Satisfied++
 		if r.FromCache {
 			o.CacheAnswered++
+			o.CacheAnsweredBytes += uint64(r.Bytes)
 		}
 	case Nacked:
 		o.Nacked++
@@ -166,6 +167,7 @@ func (s *simulation) result(partial bool) *Result {
 	}
 	r.Apps, r.Metrics = s.appResults(), s.metricResults()
 	s.addProcessing(r)
+	s.addOriginLoad(r)
 	r.Groups = s.groupResults(r.Consumers)
 	s.findHints(r)
 	r.Hints = s.hints

@@ -21,8 +21,8 @@ import (
 // addProducer starts a built-in producer where routing wants one.
 func (s *simulation) addProducer(p *routing.Producer) fib.FaceID {
 	h := s.attach(p.Node, "producer", p.Spec.Position)
-	config := apps.ProducerConfig{Spec: p.Spec, Files: s.files[p.Spec]}
-	config.Has = func(name ndn.Name) bool { return s.routes.HasContent(p, name) }
+	config := s.producerConfig(p)
+	config.Served = s.addOrigin(h).count
 	if s.explainer != nil {
 		config.Unanswered = func(interest *app.Packet, reason string) {
 			s.explainer.lost(h.node, nil, network.Packet{Wire: interest.Wire}, reason)
@@ -30,6 +30,10 @@ func (s *simulation) addProducer(p *routing.Producer) fib.FaceID {
 	}
 	h.start(s.shared.NewProducer(config))
 	return h.face
+}
+
+func (s *simulation) producerConfig(p *routing.Producer) apps.ProducerConfig {
+	return apps.ProducerConfig{Spec: p.Spec, Files: s.files[p.Spec], Has: func(name ndn.Name) bool { return s.routes.HasContent(p, name) }}
 }
 
 // consumer is a built-in consumer on its node.

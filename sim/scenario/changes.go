@@ -21,6 +21,7 @@ type Change struct {
 	Strategy        *Word
 	StrategyParams  extend.Params
 	Cache, PITLimit *int
+	CacheBytes      *int // this or Cache replaces both
 }
 
 type changeKeys struct {
@@ -33,10 +34,11 @@ type changeKeys struct {
 	ByteLoss  *float64       `key:"byte_loss" unit:"fraction" doc:"Their new chance of an error in each byte."`
 	Cost      *uint32        `key:"cost" doc:"Their new length to routing."`
 
-	Node     *selector  `key:"node" doc:"In place of link: the nodes to change."`
-	Strategy *namedKeys `key:"strategy" doc:"Their new strategy, for names that strategies does not cover."`
-	Cache    *int       `key:"cache" max:"1e9" doc:"Their new content store size in packets."`
-	PITLimit *int       `key:"pit_limit" doc:"Their new limit on PIT entries."`
+	Node       *selector  `key:"node" doc:"In place of link: the nodes to change."`
+	Strategy   *namedKeys `key:"strategy" doc:"Their new strategy, for names that strategies does not cover."`
+	Cache      *int       `key:"cache" max:"1e9" doc:"Their new content store size in packets."`
+	CacheBytes *int       `key:"cache_bytes" unit:"bytes" max:"1e15" doc:"Their new content store size in bytes."`
+	PITLimit   *int       `key:"pit_limit" doc:"Their new limit on PIT entries."`
 }
 
 // ApplyToLink makes the change to a link's settings.
@@ -46,7 +48,7 @@ func (c *Change) ApplyToLink(l *Link) {
 
 // ApplyToNode makes the change to a node's settings.
 func (c *Change) ApplyToNode(n *Node) {
-	assign(&n.Cache, c.Cache)
+	n.setCacheSize(c.Cache, c.CacheBytes)
 	assign(&n.PITLimit, c.PITLimit)
 	if c.Strategy != nil {
 		n.Strategy, n.StrategyParams = *c.Strategy, c.StrategyParams
@@ -56,18 +58,18 @@ func (c *Change) ApplyToNode(n *Node) {
 func (r *resolver) change(e *Event, k *changeKeys) (err error) {
 	c := &Change{
 		Delay: k.Delay, Bandwidth: k.Bandwidth, Queue: k.Queue, Loss: k.Loss, ByteLoss: k.ByteLoss, Cost: k.Cost,
-		Cache: k.Cache, PITLimit: k.PITLimit,
+		Cache: k.Cache, CacheBytes: k.CacheBytes, PITLimit: k.PITLimit,
 	}
 	e.Action, e.Change = Set, c
 	ofLink := given(k.Delay != nil, k.Bandwidth != nil, k.Queue != nil, k.Loss != nil, k.ByteLoss != nil, k.Cost != nil)
-	ofNode := given(k.Strategy != nil, k.Cache != nil, k.PITLimit != nil)
+	ofNode := given(k.Strategy != nil, k.Cache != nil, k.CacheBytes != nil, k.PITLimit != nil)
 	switch {
 	case given(k.Link != nil, k.Node != nil) != 1:
 		return k.Errorf("set needs either link or node")
 	case k.Link != nil && (ofLink == 0 || ofNode > 0):
 		return k.Errorf("set with link takes delay, bandwidth, queue, loss, byte_loss or cost")
 	case k.Node != nil && (ofNode == 0 || ofLink > 0):
-		return k.Errorf("set with node takes strategy, cache or pit_limit")
+		return k.Errorf("set with node takes strategy, cache, cache_bytes or pit_limit")
 	case e.RerouteAfter != nil && k.Cost == nil && k.Delay == nil:
 		return k.Errorf("only a new cost or delay changes routes; leave out reroute_after")
 	case k.Node != nil:
@@ -92,7 +94,7 @@ func (r *resolver) changeNodes(c *Change, k *changeKeys) (err error) {
 		k.Strategy.assign(c.Strategy, &c.StrategyParams)
 	}
 	c.Nodes, err = r.choose(k.Node)
-	if c.Cache != nil && *c.Cache > 0 {
+	if c.Cache != nil && *c.Cache > 0 || c.CacheBytes != nil && *c.CacheBytes > 0 {
 		r.later(func() {
 			for _, i := range c.Nodes {
 				r.Nodes[i].CacheIsSet = true
@@ -116,6 +118,7 @@ func (s *Scenario) changeTargets(c *Change) (targets []string) {
 	}
 	m = withNumber(withNumber(withNumber(m, "loss", c.Loss), "byte_loss", c.ByteLoss), "cost", c.Cost)
 	m = withNumber(withNumber(withNumber(m, "queue", c.Queue), "cache", c.Cache), "pit_limit", c.PITLimit)
+	m = withNumber(m, "cache_bytes", c.CacheBytes)
 	if c.Nodes != nil {
 		return []string{append(flowMap{}.raw("node", s.nodeList(c.Nodes...)), m...).String()}
 	}

@@ -19,6 +19,7 @@ type document struct {
 	FIB          fib.Kind          `key:"fib" enum:"compressed|plain|hash" doc:"The kind of table in routers that state none. Default compressed."`
 	Topology     topologyKeys      `key:"topology,required" doc:"The routers and links."`
 	Defaults     defaultsKeys      `key:"defaults" doc:"Settings of the nodes and links that state none."`
+	CacheBudget  *budgetKeys       `key:"cache_budget" doc:"A total cache size, shared among nodes."`
 	Routing      routingKeys       `key:"routing" doc:"How routes are computed."`
 	Strategies   []strategyKeys    `key:"strategies" doc:"Forwarding strategies for single prefixes."`
 	Routes       *routesKeys       `key:"routes" doc:"A large table; each prefix is served by one node and is in every FIB."`
@@ -47,15 +48,17 @@ type defaultsKeys struct {
 }
 
 type nodeSettings struct {
-	Cache       *int       `key:"cache" max:"1e9" doc:"Content store size in packets. Default 0."`
-	Eviction    *namedKeys `key:"eviction" doc:"Which packet leaves a full cache: lru (default), fifo, lfu or random."`
-	Placement   *namedKeys `key:"placement" doc:"Which packets are cached: everywhere (default), copy-down, probability or edge."`
-	Probability *float64   `key:"cache_probability" unit:"fraction" doc:"The chance of caching a packet, with placement: probability. Default 50%."`
-	Strategy    *namedKeys `key:"strategy" doc:"best-route (default), multicast, random or adaptive."`
-	PITLimit    *int       `key:"pit_limit" doc:"The most PIT entries. Default 0, the forwarder's own limit."`
-	PITSharing  string     `key:"pit_sharing" enum:"none|fair" doc:"none (default): one face may fill the PIT. fair: the limits of namefold serve, which keep room for other faces."`
-	Regions     []ndn.Name `key:"regions" doc:"The producer regions that the node is in. Routes lead to them, and a forwarding hint that names one ends there."`
-	FIBMemory   *int       `key:"fib_memory" unit:"bytes" doc:"The most FIB memory, such as 2MB; routes that do not fit are left out. Default 0, no limit."`
+	Cache       *int         `key:"cache" max:"1e9" doc:"Content store size in packets. Default 0."`
+	CacheBytes  *int         `key:"cache_bytes" unit:"bytes" max:"1e15" doc:"Content store size in bytes of whole packets, such as 100MB. Default 0."`
+	Prefill     *prefillKeys `key:"prefill" doc:"What the cache holds at time zero: none (default), popular or {names: FILE}."`
+	Eviction    *namedKeys   `key:"eviction" doc:"Which packet leaves a full cache: lru (default), fifo, lfu, random, slru, perfect-lfu or climb."`
+	Placement   *namedKeys   `key:"placement" doc:"Which packets are cached: everywhere (default), copy-down, probability, edge, probcache or betweenness."`
+	Probability *float64     `key:"cache_probability" unit:"fraction" doc:"The chance of caching a packet, with placement: probability. Default 50%."`
+	Strategy    *namedKeys   `key:"strategy" doc:"best-route (default), multicast, random or adaptive."`
+	PITLimit    *int         `key:"pit_limit" doc:"The most PIT entries. Default 0, the forwarder's own limit."`
+	PITSharing  string       `key:"pit_sharing" enum:"none|fair" doc:"none (default): one face may fill the PIT. fair: the limits of namefold serve, which keep room for other faces."`
+	Regions     []ndn.Name   `key:"regions" doc:"The producer regions that the node is in. Routes lead to them, and a forwarding hint that names one ends there."`
+	FIBMemory   *int         `key:"fib_memory" unit:"bytes" doc:"The most FIB memory, such as 2MB; routes that do not fit are left out. Default 0, no limit."`
 	tableSettings
 }
 
@@ -97,6 +100,8 @@ type selector struct {
 	Among  []yamldoc.Word `key:"among,short" doc:"Node names, all (default) or leaves."`
 	Match  *yamldoc.Word  `key:"match" doc:"Keep the names that match a pattern with * and ?."`
 	Except []yamldoc.Word `key:"except" doc:"Leave these out."`
+	Top    int            `key:"top" min:"1" doc:"Then keep this many of the most central."`
+	By     string         `key:"by" enum:"degree|betweenness" doc:"With top: what central means. Default degree."`
 	Random int            `key:"random" min:"1" doc:"Then draw this many, by the seed."`
 }
 

@@ -7,7 +7,10 @@ import (
 )
 
 func (s nodeSettings) apply(n *Node) {
-	assign(&n.Cache, s.Cache)
+	n.setCacheSize(s.Cache, s.CacheBytes)
+	if s.Prefill != nil {
+		n.Prefill = s.Prefill.resolved
+	}
 	s.Eviction.assign(&n.Eviction, &n.EvictionParams)
 	s.Placement.assign(&n.Placement, &n.PlacementParams)
 	assign(&n.Probability, s.Probability)
@@ -31,9 +34,7 @@ func (r *resolver) buildNodes() {
 	for i, n := range r.nodes {
 		node.Name, node.Place = n.Name, n.Place
 		r.Nodes[i] = node
-		if n.Cache != nil {
-			r.Nodes[i].Cache = *n.Cache
-		}
+		r.Nodes[i].setCacheSize(n.Cache, nil)
 	}
 }
 
@@ -94,6 +95,7 @@ func (k topologyKeys) namesInLinks() map[string]bool {
 }
 
 func (r *resolver) nodeSettings() error {
+	r.ownCacheSize = make([]bool, len(r.nodes))
 	for i := range r.doc.Topology.Nodes {
 		entry := &r.doc.Topology.Nodes[i]
 		choice := entry.Select
@@ -106,6 +108,9 @@ func (r *resolver) nodeSettings() error {
 		}
 		if given(entry.X != nil, entry.Y != nil) == 1 {
 			return entry.Errorf("a place needs both x and y")
+		}
+		for _, i := range nodes {
+			r.ownCacheSize[i] = r.ownCacheSize[i] || entry.Cache != nil || entry.CacheBytes != nil
 		}
 		r.defaultRoutes(nodes, entry.DefaultRoute)
 		r.later(func() {

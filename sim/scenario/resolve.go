@@ -24,6 +24,8 @@ type resolver struct {
 	chosen       int              // nodes and links that rules have stood for
 	destinations int
 	defaultVia   []*yamldoc.Word // by node, if any has a default route
+	ownCacheSize []bool          // by node: an entry under topology.nodes states it
+	rankings     map[ranking][]float64
 }
 
 func (r *resolver) resolve() (*Scenario, error) {
@@ -33,7 +35,7 @@ func (r *resolver) resolve() (*Scenario, error) {
 	}
 	r.outline = newOutline(base)
 	// Node settings follow the links, which decide what is a leaf.
-	for _, step := range []func() error{r.listedNodes, r.listedLinks, r.nodeSettings, r.staticRoutes, r.strategies, r.routes, r.producers, r.consumers, r.apps, r.attach, r.routingProtocol, r.events, r.sweep} {
+	for _, step := range []func() error{r.listedNodes, r.listedLinks, r.nodeSettings, r.staticRoutes, r.strategies, r.routes, r.producers, r.consumers, r.apps, r.attach, r.routingProtocol, r.events, r.sweep, r.prefills, r.cacheBudget} {
 		if err := step(); err != nil {
 			return nil, err
 		}

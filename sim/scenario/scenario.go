@@ -63,6 +63,9 @@ type Node struct {
 	FIBMemory   int              // bytes; 0 is no limit
 	Regions     []ndn.Name       // the producer regions that it is in
 
+	CacheBytes int      // of whole packets; with Cache too, both limits hold
+	Prefill    *Prefill // nil: the cache starts empty
+
 	FIB        fib.Kind // empty: the scenario's
 	FIBKeep    Keep
 	Aggregate  bool

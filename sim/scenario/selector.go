@@ -28,7 +28,7 @@ func (r *resolver) chooseOrAll(s *selector, at yamldoc.Position) ([]int, error) 
 
 // choose returns the nodes of a selector, each once and never none.
 func (r *resolver) choose(s *selector) ([]int, error) {
-	if s.Among == nil && s.Match == nil && s.Except == nil && s.Random == 0 {
+	if s.Among == nil && s.Match == nil && s.Except == nil && s.Top == 0 && s.By == "" && s.Random == 0 {
 		return nil, s.Errorf("no node is given; write a name, a list, all, leaves or {random: n}")
 	}
 	nodes, err := r.named(s.Among)
@@ -43,6 +43,10 @@ func (r *resolver) choose(s *selector) ([]int, error) {
 	}
 	if len(nodes) == 0 {
 		return nil, s.Errorf("no node fits this choice (a leaf is a node with exactly one neighbour)")
+	}
+	nodes, err = r.top(nodes, s)
+	if err != nil {
+		return nil, err
 	}
 	if s.Random > len(nodes) {
 		return nil, s.Errorf("cannot draw %d nodes from %d", s.Random, len(nodes))

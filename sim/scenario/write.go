@@ -93,8 +93,9 @@ func (s *Scenario) nodeList(nodes ...int) string {
 
 func nodeYAML(n Node) flowMap {
 	m := flowMap{}.text("name", n.Name).named("strategy", n.Strategy, n.StrategyParams).count("cache", n.Cache)
-	if n.Cache > 0 || n.CacheIsSet {
-		m = m.named("eviction", n.Eviction, n.EvictionParams).named("placement", n.Placement, n.PlacementParams).
+	if n.HasCache() || n.CacheIsSet {
+		m = m.optional("cache_bytes", n.CacheBytes).prefill(n.Prefill).
+			named("eviction", n.Eviction, n.EvictionParams).named("placement", n.Placement, n.PlacementParams).
 			number("cache_probability", n.Probability)
 	}
 	if n.Place != nil {

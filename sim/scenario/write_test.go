@@ -32,7 +32,7 @@ func meaning(s *Scenario) *Scenario {
 			n.Strategies[j].Strategy.Position = Position{}
 			n.Strategies[j].Params = unplaced(n.Strategies[j].Params)
 		}
-		if n.Cache == 0 && !n.CacheIsSet {
+		if !n.HasCache() && !n.CacheIsSet {
 			n.Eviction, n.Placement, n.Probability = Word{}, Word{}, 0
 			n.EvictionParams, n.PlacementParams = nil, nil
 		}

@@ -18,6 +18,8 @@ type ProducerConfig struct {
 	Has func(name ndn.Name) bool
 	// Unanswered, if set, is told of each Interest for which there is no content.
 	Unanswered func(interest *app.Packet, reason string)
+	// Served, if set, is told of every Interest, with the bytes of content that answered it.
+	Served func(bytes int)
 }
 
 // The reasons that a producer leaves an Interest unanswered.
@@ -67,10 +69,16 @@ func (p *Producer) OnInterest(interest *app.Packet) {
 		// Only a very long name from a list gets here; scenarios and files are checked beforehand.
 		data.Content = data.Content[:len(data.Content)-excess]
 	}
+	if p.Served != nil {
+		p.Served(len(data.Content))
+	}
 	p.host.Send(app.Outgoing{Wire: data.AppendTo(make([]byte, 0, size))})
 }
 
 func (p *Producer) leave(interest *app.Packet, reason string) {
+	if p.Served != nil {
+		p.Served(0)
+	}
 	if p.Unanswered != nil {
 		p.Unanswered(interest, reason)
 	}

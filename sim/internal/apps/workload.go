@@ -136,9 +136,14 @@ func cumulativeWeights(law scenario.Zipf) []float64 {
 
 func (n *popularNames) next(dst ndn.Name) (ndn.Name, bool) {
 	index, _ := slices.BinarySearch(n.cumulative, n.random.Float64()*n.cumulative[len(n.cumulative)-1])
+	return n.at(dst, index), true
+}
+
+// at appends the name of rank index+1.
+func (n *popularNames) at(dst ndn.Name, index int) ndn.Name {
 	prefix := n.prefix
 	if n.routes != nil {
 		prefix, _ = n.routes.At(int(n.byRank[index%len(n.byRank)]))
 	}
-	return append(dst, prefix...).AppendNumber(ndn.TypeSequenceNumber, uint64(index+1)), true
+	return append(dst, prefix...).AppendNumber(ndn.TypeSequenceNumber, uint64(index+1))
 }

@@ -1,6 +1,7 @@
 package network
 
 import (
+	"encoding/binary"
 	"errors"
 
 	"github.com/namefold/namefold/forwarder"
@@ -43,22 +44,25 @@ type compressor struct {
 
 // tag holds what a packet carries beside its bytes, for when it is sent again.
 func (p *Packet) tag() uint64 {
-	tag := uint64(p.Trail.Hops)<<16 | uint64(p.Period)<<8
+	tag := [8]byte{byte(p.Period) << 3, p.Trail.Hops}
+	copy(tag[2:], p.Trail.Note[:])
 	if p.Trail.Cached {
-		tag |= 1
+		tag[0] |= 1
 	}
 	if p.FromCache {
-		tag |= 2
+		tag[0] |= 2
 	}
 	if p.Marked {
-		tag |= 4
+		tag[0] |= 4
 	}
-	return tag
+	return binary.LittleEndian.Uint64(tag[:])
 }
 
 func taggedPacket(frame *ndn.LpPacket, wire []byte, tag uint64) Packet {
-	trail := forwarder.Trail{Hops: uint8(tag >> 16), Cached: tag&1 == 1}
-	return Packet{Wire: wire, IsNack: frame.IsNack, Reason: frame.Reason, Trail: trail, Period: Period(tag >> 8), FromCache: tag&2 != 0, Marked: tag&4 != 0}
+	var bytes [8]byte
+	binary.LittleEndian.PutUint64(bytes[:], tag)
+	trail := forwarder.Trail{Hops: bytes[1], Cached: tag&1 == 1, Note: forwarder.Note(bytes[2:])}
+	return Packet{Wire: wire, IsNack: frame.IsNack, Reason: frame.Reason, Trail: trail, Period: Period(bytes[0] >> 3), FromCache: tag&2 != 0, Marked: tag&4 != 0}
 }
 
 // send takes a packet for which the queue has room. A packet that the queue drops must not be compressed,
