@@ -33,7 +33,7 @@ var (
 		"IN_CACHE_LFU": {"lfu", 0.02},
 		"PERFECT_LFU":  {"perfect-lfu", 0.02},
 		"SLRU":         {"slru", 0.005},
-		"CLIMB":        {"climb", 0.005},
+		"CLIMB":        {"climb", 0.02}, // it settles slowly: seeds of Icarus's own differ by 0.008
 	}
 	// icarusRoundTrips has the delay of a miss, in milliseconds.
 	icarusRoundTrips = map[string]float64{"path3": 4, "path6": 10, "tree": 8}
