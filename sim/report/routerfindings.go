@@ -68,7 +68,12 @@ func (all routers) routeCacheFinding() string {
 	if len(others) == 0 {
 		return text + ", with " + counted(best.FIBPrefixes, "prefix", "prefixes") + "."
 	}
-	text += ", against " + others.each(func(r router) string { return found(r) + " for " + quoted(r) })
+	text += ", against " + others.each(func(r router) string {
+		if r.spec.FIBMemory != best.spec.FIBMemory {
+			return found(r) + " for " + quoted(r) + " in " + size(r.spec.FIBMemory)
+		}
+		return found(r) + " for " + quoted(r)
+	})
 	if others[0].missRatio() > best.missRatio() {
 		fewer := others.each(func(r router) string { return page.Percent(1 - best.missRatio()/r.missRatio()) })
 		if slices.ContainsFunc(caches, func(r router) bool { return !r.hasDefaultRoute }) {

@@ -7,8 +7,10 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/namefold/namefold/sim"
+	"github.com/namefold/namefold/sim/internal/page"
 )
 
 // siteList has 500 sites, each with a prefix of its own and three under it.
@@ -58,6 +60,23 @@ routes: {names: %q, origins: [core]}
 	wantInPage(t, dir, "Prefixes over time", "FIB size over time", "give the prefixes in its own table")
 }
 
+func TestChartsOfTablesLeaveOutRoutersThatNeverChange(t *testing.T) {
+	series := newRouterSeries(resolve(t, "topology: {nodes: [steady, growing], links: [{from: steady, to: growing}]}"))
+	for i := range 3 {
+		nodes := []sim.NodeSample{{FIBRoutes: 9000, FIBBytes: 90_000}, {FIBRoutes: 10, FIBBytes: 1000 * (i + 1)}}
+		if err := series.add(nil, &sim.Sample{Time: time.Duration(i+1) * time.Second, Nodes: nodes}); err != nil {
+			t.Fatal(err)
+		}
+	}
+	charts := series.tableCharts()
+	if len(charts) != 1 {
+		t.Fatalf("only bytes changed, and the charts are %+v", charts)
+	}
+	if lines := charts[0].(page.Chart).Series; len(lines) != 1 || lines[0].Name != "growing" || lines[0].Points[3] != (page.Point{X: 3, Y: 3}) {
+		t.Errorf("the lines are %+v", lines)
+	}
+}
+
 func TestProcessingInTheSeriesAndThePage(t *testing.T) {
 	// A packet comes each millisecond and takes two, so every other one is lost.
 	dir, result := run(t, `
@@ -80,5 +99,9 @@ func TestRouteCachesAreComparedByTheirMisses(t *testing.T) {
 	want := "In 1 MB, router “b” has the route for 90% of its Interests, against 60% for “a”: it misses 75% less often."
 	if got := routerFindings(sc, result); !slices.Equal(got, []string{want}) {
 		t.Errorf("the findings are %q", got)
+	}
+	sc.Nodes[0].FIBMemory = 200_000
+	if got := routerFindings(sc, result)[0]; !strings.Contains(got, "60% for “a” in 200 kB:") {
+		t.Errorf("with less memory in one router, the finding is %q", got)
 	}
 }

@@ -95,12 +95,20 @@ func varies(series page.Series) bool {
 	return slices.ContainsFunc(points, func(p page.Point) bool { return p.Y != points[0].Y })
 }
 
-// tableCharts leaves out what never changed.
+// changed reports whether a router's table changed in size. One that is not followed may have.
+func (s *routerSeries) changed(node *scenario.Node) bool {
+	i := slices.IndexFunc(s.nodes, func(followed int) bool { return &s.sc.Nodes[followed] == node })
+	return i < 0 || slices.ContainsFunc(s.samples, func(sample routerSample) bool {
+		now, start := sample.nodes[i], s.samples[0].nodes[i]
+		return now.prefixes != start.prefixes || now.bytes != start.bytes
+	})
+}
+
+// tableCharts leaves out what never changed, since a large steady table would flatten the other lines.
 func (s *routerSeries) tableCharts() (blocks []page.Block) {
-	every := func(*scenario.Node) bool { return true }
 	for _, chart := range []page.Chart{
-		s.chart("Prefixes over time", page.Axis{Label: "prefixes", Fit: true}, every, func(_, r routerState, _ float64) float64 { return float64(r.prefixes) }),
-		s.chart("FIB size over time", page.Axis{Label: "kB", Fit: true}, every, func(_, r routerState, _ float64) float64 { return float64(r.bytes) / 1000 }),
+		s.chart("Prefixes over time", page.Axis{Label: "prefixes", Fit: true}, s.changed, func(_, r routerState, _ float64) float64 { return float64(r.prefixes) }),
+		s.chart("FIB size over time", page.Axis{Label: "kB", Fit: true}, s.changed, func(_, r routerState, _ float64) float64 { return float64(r.bytes) / 1000 }),
 	} {
 		if slices.ContainsFunc(chart.Series, varies) {
 			blocks = append(blocks, chart)

@@ -31,7 +31,7 @@ type routerFigure struct {
 // routerFigures is in the order of the columns. Routers' own columns are shown in order of rank, before any others.
 var routerFigures = []routerFigure{
 	{"fib_prefixes", meanOf(func(r router) (float64, bool) { return float64(r.FIBPrefixes), true }),
-		amount(135, "Mean prefixes in a FIB", "in FIB", "prefixes", 1), "FIB size"},
+		amount(135, "Mean prefixes in a FIB", "in FIB", "prefixes", 1), "Prefixes in the FIB"},
 	{"measured_router_bytes", meanOf(func(r router) (float64, bool) { return float64(r.bytes), r.bytes > 0 }),
 		amount(136, "Mean memory of a router's own FIB", "own FIB", "kB", 1e-3), "FIB memory"},
 	{"fib_miss_ratio", missRatio, share(25, "Share of FIB lookups that miss", "FIB misses", "lookups"), "Share of FIB lookups that miss"},
