@@ -58,7 +58,7 @@ func (k *kindFlag) Set(text string) error {
 // addCaptureFlags gives a command --port. The options are complete once it runs.
 func (a *process) addCaptureFlags(cmd *cobra.Command) *capture.Options {
 	options := &capture.Options{Stdin: promptReader{a}, Warn: a.warn, Progress: a.stage("reading")}
-	cmd.Flags().Var((*portsFlag)(&options.Ports), "port", "UDP and TCP ports of NDN, repeated or joined by commas (default 6363,56363)")
+	cmd.Flags().Var((*portsFlag)(&options.Ports), "port", "UDP and TCP ports of NDN, repeated or joined by commas (default 6363,56363,9696)")
 	return options
 }
 

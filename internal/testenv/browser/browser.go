@@ -17,19 +17,24 @@ import (
 // ScreenshotVariable names a folder in which Screenshot leaves its pictures.
 const ScreenshotVariable = "NAMEFOLD_SCREENSHOTS"
 
-// Tab is a page of a browser that can reach no host.
+// Tab is a page of a browser that can reach no other host.
 type Tab struct {
 	t   *testing.T
 	ctx context.Context
 }
 
 // Start runs Chromium until the test ends.
-func Start(t *testing.T) *Tab {
+func Start(t *testing.T) *Tab { return start(t, "MAP * ~NOTFOUND") }
+
+// StartWithLoopback is Start for a page that may reach 127.0.0.1.
+func StartWithLoopback(t *testing.T) *Tab { return start(t, "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1") }
+
+func start(t *testing.T, resolverRules string) *Tab {
 	options := append(chromedp.DefaultExecAllocatorOptions[:],
 		chromedp.ExecPath(testenv.Program(t, "chromium", "chromium-browser", "google-chrome")), chromedp.DisableGPU,
 		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-background-networking", true),
 		chromedp.Flag("disable-component-update", true), chromedp.Flag("disable-sync", true),
-		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND"), chromedp.WSURLReadTimeout(time.Minute))
+		chromedp.Flag("host-resolver-rules", resolverRules), chromedp.WSURLReadTimeout(time.Minute))
 	if os.Geteuid() == 0 {
 		options = append(options, chromedp.NoSandbox) // Chromium has none for root
 	}
@@ -60,6 +65,14 @@ func (tab *Tab) Open(path string, width int) {
 func Evaluate[T any](tab *Tab, expression string) T {
 	tab.t.Helper()
 	value, err := chromedp.Run(tab.ctx, chromedp.Evaluate[T](expression))
+	tab.check(err)
+	return value
+}
+
+// Await returns the value of a JavaScript promise.
+func Await[T any](tab *Tab, expression string) T {
+	tab.t.Helper()
+	value, err := chromedp.Run(tab.ctx, chromedp.Evaluate[T](expression, chromedp.EvalAwaitPromise))
 	tab.check(err)
 	return value
 }
