@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/namefold/namefold/face"
 	"github.com/namefold/namefold/internal/nfdmgmt/status"
 	"github.com/namefold/namefold/ndn"
 )
@@ -109,6 +110,12 @@ func faceRows(r *status.Report) [][]string {
 	rows := [][]string{{"face", "remote", "kind", "in I/D/N", "out I/D/N", "in", "out"}}
 	for _, f := range r.Faces {
 		kind := f.Scope + " " + f.Persistency
+		if f.LinkType != face.PointToPoint.String() {
+			kind += ", " + f.LinkType + " on " + peerText(f.Local) // a group has a face on each interface
+		}
+		if f.Reliable {
+			kind += ", reliable"
+		}
 		if r.Details != nil && slices.Contains(r.Details.FacesDown, f.ID) {
 			kind += ", down"
 		}

@@ -111,6 +111,11 @@ func (s sink) faces(faces []face.Info, drops *face.Drops) {
 		for direction, count := range map[string]uint64{"in": f.InBytes, "out": f.OutBytes} {
 			s.counter("face_bytes_total", "Bytes of a face's frames.", count, "face", id, "remote", remote, "direction", direction)
 		}
+		if r := f.Reliability; f.Reliable || r != (face.ReliabilityCounters{}) {
+			for event, count := range map[string]uint64{"acknowledged": r.Acknowledged, "retransmitted": r.Retransmitted, "duplicate": r.Duplicates} {
+				s.counter("face_reliability_frames_total", "Frames under link reliability, by what befell them.", count, "face", id, "remote", remote, "event", event)
+			}
+		}
 	}
 	for persistency, count := range counts {
 		s.gauge("faces", "Faces, by persistency.", count, "persistency", persistency.String())

@@ -61,6 +61,8 @@ type Face struct {
 	Local       string  `json:"local"`
 	Scope       string  `json:"scope"`
 	Persistency string  `json:"persistency"`
+	LinkType    string  `json:"link_type"`
+	Reliable    bool    `json:"reliable"`
 	MTU         uint64  `json:"mtu"`
 	In          Packets `json:"in"`
 	Out         Packets `json:"out"`
@@ -121,6 +123,7 @@ func (r *Report) addFace(f protocol.Fields) error {
 		ID: f.Number(protocol.FaceID, 0), Remote: f.Text(protocol.URI), Local: f.Text(protocol.LocalURI), Scope: "non-local",
 		Persistency: face.Persistency(f.Number(protocol.Persistency, 0)).String(), MTU: f.Number(protocol.MTU, 0),
 		InBytes: f.Number(protocol.InBytes, 0), OutBytes: f.Number(protocol.OutBytes, 0),
+		LinkType: face.LinkType(f.Number(protocol.LinkType, 0)).String(), Reliable: f.Number(protocol.Flags, 0)&protocol.Reliability != 0,
 	}
 	entry.In, entry.Out = traffic(f)
 	if f.Number(protocol.Scope, 0) == 1 {
