@@ -25,6 +25,7 @@ type simFlags struct {
 	seed      uint64
 	set       []string
 	noCompare bool
+	live      bool
 	routers   string
 	out       outFlags
 
@@ -41,13 +42,15 @@ func newSimCommand(a *process) *cobra.Command {
 the delays, and the size and speed of the routers' tables.
 
 SCENARIO is a YAML file or the name of a built-in example; the default is "` + topologies.Default + `".
-Ctrl-C stops the run and reports what was gathered, marked as partial.`,
+Ctrl-C stops the run and reports what was gathered, marked as partial.
+With --live, real programs can attach, and Ctrl-C is the end of a run that states no duration.`,
 		Example: `  namefold sim                                # a backbone with 250,000 prefixes
   namefold sim --names hosts.txt.gz           # the same with your own names
   namefold sim --out results                  # also write report.html and CSV files
   namefold sim --list                         # the built-in examples
   namefold sim caching --print > mine.yaml    # start a scenario from one
   namefold sim mine.yaml --set defaults.cache=500 --json
+  namefold sim live --live                    # run real programs across it
   namefold sim mine.yaml --explain /video/seq=7`,
 		Args: arguments("[SCENARIO]"),
 		ValidArgsFunction: func(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
@@ -66,13 +69,14 @@ Ctrl-C stops the run and reports what was gathered, marked as partial.`,
 	flags.StringArrayVar(&f.set, "set", nil, "change a scenario `KEY=VALUE`, such as consumers.0.rate=50; may be repeated")
 	flags.BoolVar(&f.noCompare, "no-compare", false, "do not build and time each kind of table after the run")
 	flags.StringVar(&f.routers, "measure-routers", string(sim.SomeRouters), "build and measure the own tables of `WHICH` routers: all, sample (all up to 32) or none")
+	flags.BoolVar(&f.live, "live", false, "run at the pace of the clock, with the real sockets of the scenario's attach")
 	flags.StringVar(&f.explain, "explain", "", "follow one Interest for `NAME` hop by hop")
 	flags.StringVar(&f.from, "from", "", "with --explain: the `NODE` that sends it (default: a consumer's)")
 	flags.StringVar(&f.at, "at", "", "with --explain: send it at `TIME`, amid the traffic (default: into an idle network)")
 	flags.BoolVar(&f.examples, "list", false, "list the built-in examples")
 	flags.BoolVar(&f.print, "print", false, "print the scenario's text, without running it")
 	flags.BoolVar(&f.schema, "schema", false, "print the JSON Schema of scenarios, for editors")
-	cmd.MarkFlagsMutuallyExclusive("explain", "list", "print", "schema")
+	cmd.MarkFlagsMutuallyExclusive("explain", "list", "live", "print", "schema")
 	return cmd
 }
 
@@ -111,7 +115,7 @@ func (a *process) sim(cmd *cobra.Command, path string, f simFlags) error {
 		a.printf("%s", source.Text)
 		return nil
 	}
-	sc, err := source.Resolve(scenario.Options{Overrides: overrides, Names: f.names})
+	sc, err := source.Resolve(scenario.Options{Overrides: overrides, Names: f.names, Live: f.live})
 	if err != nil {
 		return err
 	}
@@ -121,6 +125,9 @@ func (a *process) sim(cmd *cobra.Command, path string, f simFlags) error {
 	}
 	if probe != nil {
 		return a.explain(cmd.Context(), sc, *probe, opts)
+	}
+	if f.live {
+		return a.simulateLive(cmd, sc, opts, f.out)
 	}
 	return a.simulate(cmd.Context(), sc, opts, f.out)
 }
@@ -173,6 +180,11 @@ func (a *process) simulate(ctx context.Context, sc *scenario.Scenario, opts sim.
 	a.allowStopTime(10 * time.Second)
 	out.Version = a.version()
 	result, err := out.run(ctx, sc, opts)
+	return a.printSimulation(sc, result, out, err)
+}
+
+// printSimulation prints what a run has returned, and passes on its error.
+func (a *process) printSimulation(sc *scenario.Scenario, result *sim.Result, out outFlags, err error) error {
 	if result == nil {
 		return err
 	}

@@ -61,14 +61,21 @@ func (f outFlags) run(ctx context.Context, sc *scenario.Scenario, opts sim.Optio
 	if f.Dir == "" {
 		return sim.Run(ctx, sc, opts)
 	}
+	if err := f.findLinks(sc); err != nil {
+		return nil, err
+	}
+	return report.Run(ctx, sc, opts, f.Options)
+}
+
+func (f *outFlags) findLinks(sc *scenario.Scenario) error {
 	for _, text := range f.links {
 		links, err := report.FindLinks(sc, text)
 		if err != nil {
-			return nil, usageErrorf("--pcap: %w", err)
+			return usageErrorf("--pcap: %w", err)
 		}
 		f.Capture = append(f.Capture, links...)
 	}
-	return report.Run(ctx, sc, opts, f.Options)
+	return nil
 }
 
 func (a *process) printOutFolder(f outFlags) {

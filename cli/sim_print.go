@@ -20,6 +20,9 @@ const smallTable = 1000
 
 func (a *process) printSimResult(sc *scenario.Scenario, r *sim.Result) {
 	a.printSimHeading(sc, r)
+	if r.Live != nil {
+		a.printLive(r.Live)
+	}
 	if len(r.Groups) > 0 {
 		a.printGroups(r)
 	}
@@ -61,6 +64,10 @@ func (a *process) printSimHeading(sc *scenario.Scenario, r *sim.Result) {
 
 func (a *process) printTraffic(r *sim.Result) {
 	t := r.Traffic
+	if r.Live != nil && t.Requests == 0 { // real programs keep their own accounts
+		a.printLinkLoad(r)
+		return
+	}
 	a.printf("Requests  %s: %s satisfied (%s), %s nacked, %s timed out", formatCount(t.Requests),
 		formatCount(t.Satisfied), percent(t.Satisfied, t.Requests), formatCount(t.Nacked), formatCount(t.TimedOut))
 	if t.Retransmissions > 0 {
@@ -77,7 +84,11 @@ func (a *process) printTraffic(r *sim.Result) {
 	if t.CacheAnswered > 0 {
 		a.printf("Caches    answered %s (%s of requests)\n", formatCount(t.CacheAnswered), percent(t.CacheAnswered, t.Requests))
 	}
-	if t.LinkBytes > 0 {
+	a.printLinkLoad(r)
+}
+
+func (a *process) printLinkLoad(r *sim.Result) {
+	if t := r.Traffic; t.LinkBytes > 0 {
 		busiest := slices.MaxFunc(r.Links, func(a, b sim.LinkResult) int { return cmp.Compare(a.Utilization, b.Utilization) })
 		a.printf("Links     %s sent; the busiest, %s to %s, was %.1f%% in use\n", formatBytes(t.LinkBytes), busiest.From, busiest.To, 100*busiest.Utilization)
 	}
@@ -103,7 +114,7 @@ func (a *process) printLinkCompression(links []sim.LinkResult) {
 
 // printDrops explains failures. Without any, drops are only spare copies, which --json still counts.
 func (a *process) printDrops(r *sim.Result) {
-	if r.Traffic.FirstFailure == nil && r.Traffic.Retransmissions == 0 {
+	if r.Traffic.FirstFailure == nil && r.Traffic.Retransmissions == 0 && r.Live == nil {
 		return
 	}
 	drops, label := r.Traffic.Drops, "Drops"
@@ -112,7 +123,7 @@ func (a *process) printDrops(r *sim.Result) {
 		a.printf("%-9s %s %s: %s\n", label, formatCount(drops[reason]), reason, sim.DropMeaning(reason))
 		label = ""
 	}
-	if f := r.Traffic.FirstFailure; f != nil {
+	if f := r.Traffic.FirstFailure; f != nil && r.Live == nil {
 		a.printf("Why?      to follow the first failure, add: --explain %s --from %s --at %ss\n",
 			shellWord(f.Name), shellWord(f.Node), strconv.FormatFloat(f.Seconds, 'f', -1, 64))
 	}

@@ -46,7 +46,7 @@ func whole(encode func(*manager, *daemon.State, protocol.Fields) protocol.Record
 }
 
 func (m *manager) generalStatus(s *daemon.State, _ protocol.Fields) protocol.Record {
-	c, prefixes := s.Forwarder.Counters(), m.rib.Prefixes()
+	c, prefixes := s.Forwarder.Counters(), m.fibPrefixes()
 	record := protocol.Record{}.Text(protocol.Version, m.version).
 		Number(protocol.StartTime, uint64(m.started.UnixMilli())).Number(protocol.CurrentTime, uint64(time.Now().UnixMilli())).
 		Number(protocol.NameTreeEntries, 0).Number(protocol.FIBEntries, uint64(prefixes)).Number(protocol.PITEntries, uint64(c.PITEntries)).
@@ -62,7 +62,7 @@ func appendTraffic(record protocol.Record, in, out forwarder.Traffic) protocol.R
 func (m *manager) details(s *daemon.State, _ protocol.Fields) protocol.Record {
 	counters := s.Forwarder.Counters()
 	details := protocol.Details{
-		FIBBytes: s.Routes.Bytes(), Lookups: counters.Lookups, RegisteredRoutes: m.rib.Registered(),
+		FIBBytes: m.fibBytes(s), Lookups: counters.Lookups, RegisteredRoutes: m.rib.Registered(),
 		CacheBytes: counters.CacheBytes, Drops: map[string]uint64{}, FacesDown: []uint64{},
 	}
 	for reason, count := range counters.Drops {
@@ -76,7 +76,7 @@ func (m *manager) details(s *daemon.State, _ protocol.Fields) protocol.Record {
 		}
 	}
 	for _, f := range s.Faces.Faces() {
-		if !f.Info().IsUp {
+		if info, _ := s.FaceStatus(f); !info.IsUp {
 			details.FacesDown = append(details.FacesDown, uint64(f.ID()))
 		}
 	}
@@ -86,7 +86,7 @@ func (m *manager) details(s *daemon.State, _ protocol.Fields) protocol.Record {
 
 func listFaces(_ *manager, s *daemon.State, filter protocol.Fields) (list protocol.Record) {
 	for _, f := range s.Faces.Faces() {
-		info := f.Info()
+		info, counters := s.FaceStatus(f)
 		if !matches(filter, info) {
 			continue
 		}
@@ -94,7 +94,6 @@ func listFaces(_ *manager, s *daemon.State, filter protocol.Fields) (list protoc
 		if info.ExpiresIn > 0 {
 			entry = entry.Number(protocol.ExpirationPeriod, uint64(info.ExpiresIn.Milliseconds()))
 		}
-		counters, _ := s.Forwarder.FaceCounters(fib.FaceID(info.ID))
 		entry = appendTraffic(appendLinkOptions(appendFaceKind(entry, info), info), counters.In, counters.Out)
 		list = list.Bytes(protocol.Entry, entry.Number(protocol.InBytes, info.InBytes).Number(protocol.OutBytes, info.OutBytes).Number(protocol.Flags, faceFlags(info)))
 	}
@@ -140,14 +139,14 @@ func (m *manager) listRoutes() (listing *rib.Listing, now time.Duration) {
 
 func listFIB(m *manager, _ protocol.Fields) content {
 	listing, _ := m.listRoutes()
-	return encodePrefixes(listing.NextHops(), func(record protocol.Record, hop fib.NextHop) protocol.Record {
+	return encodePrefixes(m.nextHops(listing), func(record protocol.Record, hop fib.NextHop) protocol.Record {
 		return record.Number(protocol.FaceID, uint64(hop.Face)).Number(protocol.Cost, uint64(hop.Cost))
 	})
 }
 
 func listRIB(m *manager, _ protocol.Fields) content {
 	listing, now := m.listRoutes()
-	return encodePrefixes(listing.Routes(), func(record protocol.Record, route rib.Route) protocol.Record {
+	return encodePrefixes(m.routes(listing), func(record protocol.Record, route rib.Route) protocol.Record {
 		return appendRoute(record, route, now)
 	})
 }

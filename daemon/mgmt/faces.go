@@ -134,6 +134,9 @@ func (m *manager) updateFace(s *daemon.State, c call) protocol.Response {
 	if m.owns(f) || f.ID() == face.NullID {
 		return ownFace
 	}
+	if s.IsRouters(f) {
+		return routersFace
+	}
 	info := f.Info()
 	settings, err := c.settings(info.Settings, info.Remote)
 	if err == nil {
@@ -151,6 +154,8 @@ func (m *manager) destroyFace(s *daemon.State, c call) protocol.Response {
 		return failure(codeMalformed, "FaceId cannot be 0")
 	case f != nil && (m.owns(f) || f.ID() == face.NullID):
 		return ownFace
+	case f != nil && s.IsRouters(f):
+		return routersFace
 	case f != nil:
 		f.Close()
 	}

@@ -4,6 +4,7 @@ package progress
 import (
 	"io"
 	"os"
+	"strings"
 	"sync"
 	"time"
 
@@ -15,6 +16,7 @@ const (
 	quietStart = 300 * time.Millisecond // quick commands never show a bar
 	redraw     = 100 * time.Millisecond
 	steps      = 100
+	echoLength = len("^C") // which the terminal may add to a line
 )
 
 // Func receives the progress of long work. A total of zero is unknown.
@@ -35,11 +37,12 @@ func (f Func) Stage(stage string) func(done, total int) {
 // A Bar shows one stage at a time. It is safe for concurrent use, and a nil
 // *Bar shows nothing.
 type Bar struct {
-	mu       sync.Mutex
-	out      io.Writer
-	nextDraw time.Time
-	stage    string
-	shown    *progressbar.ProgressBar
+	mu         sync.Mutex
+	out        io.Writer
+	nextDraw   time.Time
+	stage      string
+	shown      *progressbar.ProgressBar
+	lineLength int
 }
 
 // New returns a bar that draws on w, or nil if w is no terminal.
@@ -77,6 +80,23 @@ func (b *Bar) Update(stage string, done, total int) {
 	}
 }
 
+// Line shows a line of ASCII in place of the bar, cut to the terminal's width.
+func (b *Bar) Line(text string) {
+	if b == nil {
+		return
+	}
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.erase()
+	if file, ok := b.out.(*os.File); ok {
+		if width, _, err := term.GetSize(int(file.Fd())); err == nil && width > 0 {
+			text = text[:max(min(len(text), width-1-echoLength), 0)]
+		}
+	}
+	_, _ = io.WriteString(b.out, text)
+	b.lineLength = len(text)
+}
+
 // Clear erases the bar, so that other output starts on a clean line.
 func (b *Bar) Clear() {
 	if b == nil {
@@ -88,6 +108,10 @@ func (b *Bar) Clear() {
 }
 
 func (b *Bar) erase() {
+	if b.lineLength > 0 {
+		_, _ = io.WriteString(b.out, "\r"+strings.Repeat(" ", b.lineLength+echoLength)+"\r")
+		b.lineLength = 0
+	}
 	if b.shown != nil {
 		_ = b.shown.Clear()
 		b.shown = nil

@@ -53,6 +53,9 @@ func (r *recording) page(result *sim.Result) (page.Page, error) {
 	if result.Partial {
 		p.Title, p.Notices = p.Title+" (partial)", []string{partialNotice(sc, result)}
 	}
+	if result.Live != nil {
+		describeLive(&p, result, r.out.Version)
+	}
 	return p, err
 }
 

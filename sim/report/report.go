@@ -22,6 +22,9 @@ const (
 	maxCaptures = 200       // links, each with a file that stays open
 )
 
+// openEndedGuess sets the first intervals of a run whose end is not known.
+const openEndedGuess = 20 * time.Second
+
 // Options says what to write. Only Dir is required.
 type Options struct {
 	Dir     string // made if it is missing
@@ -37,7 +40,7 @@ type Options struct {
 // Run is sim.Run with its results written to out.Dir. It takes the place of opts.Recorder.
 // If ctx is cancelled, it writes what was gathered, marked as partial, and returns that with ctx's error.
 func Run(ctx context.Context, sc *scenario.Scenario, opts sim.Options, out Options) (*sim.Result, error) {
-	if out.Interval < 0 || out.Interval > 0 && sc.Duration/out.Interval > maxSamples {
+	if out.Interval < 0 || out.Interval > 0 && !sc.OpenEnded && sc.Duration/out.Interval > maxSamples {
 		return nil, fmt.Errorf("an interval of %v in a run of %v is outside the limit of 1 to %d samples", out.Interval, sc.Duration, maxSamples)
 	}
 	dir, err := openFolder(out.Dir, sc.Inputs)
@@ -71,7 +74,11 @@ func Run(ctx context.Context, sc *scenario.Scenario, opts sim.Options, out Optio
 // defaultInterval is a round time that gives nodes.csv and links.csv about a million rows at most, within the duration.
 func defaultInterval(sc *scenario.Scenario) time.Duration {
 	samples := min(max(1_000_000/(len(sc.Nodes)+2*len(sc.Links)), 10), 100)
-	return max(time.Duration(page.Step(float64(sc.Duration), samples)), 1)
+	duration := sc.Duration
+	if sc.OpenEnded {
+		duration = openEndedGuess
+	}
+	return max(time.Duration(page.Step(float64(duration), samples)), 1)
 }
 
 // recording passes a run's details on to the files and to the report's timeline.
@@ -172,6 +179,9 @@ func (r *recording) request(request *sim.Request) error {
 }
 
 func (r *recording) finish(result *sim.Result, warn func(string)) error {
+	if r.sc.OpenEnded && !result.Partial {
+		r.sc = r.sc.EndedAt(result.Live.Duration)
+	}
 	if r.waiting {
 		if err := r.closeInterval(); err != nil {
 			return err
@@ -186,7 +196,7 @@ func (r *recording) finish(result *sim.Result, warn func(string)) error {
 		notice = partialNotice(r.sc, result)
 		fmt.Fprintln(r.dir.create(partialFile), notice)
 	}
-	fmt.Fprintf(r.dir.create(resolvedFile), "%s", r.resolvedScenario(notice, warn))
+	fmt.Fprintf(r.dir.create(resolvedFile), "%s", r.resolvedScenario(notice, result.Live != nil, warn))
 	html, err := r.page(result)
 	if err == nil {
 		err = html.Write(r.dir.create(PageFile))
@@ -204,12 +214,15 @@ func (r *recording) finish(result *sim.Result, warn func(string)) error {
 }
 
 func partialNotice(sc *scenario.Scenario, result *sim.Result) string {
+	if sc.OpenEnded {
+		return "Partial results: the run was interrupted within its warm-up."
+	}
 	return fmt.Sprintf("Partial results: the run was interrupted after %s of %s simulated seconds. Requests still open are not counted.",
 		page.Number(result.Seconds), page.Number(sc.Duration.Seconds()))
 }
 
 // resolvedScenario promises to repeat the run only if the file can be read back.
-func (r *recording) resolvedScenario(notice string, warn func(string)) []byte {
+func (r *recording) resolvedScenario(notice string, isLive bool, warn func(string)) []byte {
 	body := r.sc.YAML()
 	if notice != "" {
 		body = fmt.Appendf(nil, "# %s\n%s", notice, body)
@@ -218,6 +231,9 @@ func (r *recording) resolvedScenario(notice string, warn func(string)) []byte {
 		return fmt.Appendf(nil, "# Resolved by namefold %s. %s\n%s", r.out.Version, advice, body)
 	}
 	text := withAdvice("To repeat the run: namefold sim " + resolvedFile)
+	if isLive {
+		text = withAdvice("The run was live, so it is not repeatable. To run another like it: namefold sim --live " + resolvedFile)
+	}
 	if err := yamldoc.CheckSize(text); err != nil {
 		advice := fmt.Sprintf("%s is %v, so keep the scenario itself to repeat the run", resolvedFile, err)
 		warn(advice)

@@ -32,6 +32,11 @@ type attachKeys struct {
 	Prefix  []ndn.Name    `key:"prefix" doc:"With connect: the prefixes that the network routes to that forwarder."`
 }
 
+func isOpenEnded(root *yamldoc.Value, opts Options) bool {
+	attach, duration := root.Get("attach"), root.Get("duration")
+	return (opts.Live || attach != nil && len(attach.Items) > 0) && (duration == nil || duration.Kind == yamldoc.Empty)
+}
+
 func (r *resolver) attach() error {
 	for i, keys := range r.doc.Attach {
 		if i == maxAttachments {

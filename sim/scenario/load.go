@@ -96,7 +96,7 @@ func (s *Source) Resolve(opts Options) (*Scenario, error) {
 		return nil, err
 	}
 	doc := document{Seed: 1, Duration: 10 * time.Second, FIB: fib.Compressed, Routing: routingKeys{Routing: Routing{Paths: BestPath, Metric: ByCost}}}
-	openEnded := opts.Live && (root.Get("duration") == nil || root.Get("duration").Kind == yamldoc.Empty)
+	openEnded := isOpenEnded(root, opts)
 	if openEnded {
 		doc.Duration = Forever
 	}

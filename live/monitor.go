@@ -1,0 +1,114 @@
+package live
+
+import (
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/namefold/namefold/sim"
+)
+
+const (
+	statusPeriod = time.Second
+	// lateShare of one period's events, or of its packets for real faces, may be late before the run counts as lagged.
+	lateShare = 0.01
+	// maxWaitingWarnings bounds what a blocked terminal can make the run hold.
+	maxWaitingWarnings = 64
+)
+
+// Status is the last second of a run. Rates are per second.
+type Status struct {
+	Time time.Duration // virtual, since the start
+	// Received and Delivered are the packets from and to real faces. Data and DataBits are among the delivered.
+	Received, Delivered, Data, DataBits float64
+	Satisfied                           float64 // requests of simulated consumers and apps
+	Events                              float64
+	Lag                                 time.Duration // the worst
+}
+
+// monitor watches the lag, and makes every call that may block on a terminal.
+type monitor struct {
+	pacer    *pacer
+	warn     func(string)
+	status   func(Status)
+	warnings chan string
+	quit     chan struct{}
+	worker   sync.WaitGroup
+
+	last   reading
+	lagged bool
+}
+
+type reading struct {
+	at time.Duration // by the wall clock
+	sim.Progress
+	traffic
+}
+
+func newMonitor(p *pacer, warn func(string), status func(Status)) *monitor {
+	return &monitor{pacer: p, warn: warn, status: status, warnings: make(chan string, maxWaitingWarnings), quit: make(chan struct{})}
+}
+
+// warnLater may be called under any lock.
+func (m *monitor) warnLater(message string) {
+	select {
+	case m.warnings <- message:
+	default:
+	}
+}
+
+func (m *monitor) start() {
+	m.worker.Go(func() {
+		for ticks := time.Tick(statusPeriod); ; {
+			select {
+			case <-m.quit:
+				return
+			case message := <-m.warnings:
+				m.warn(message)
+			case <-ticks:
+				status := m.look()
+				if m.status != nil {
+					m.status(status)
+				}
+			}
+		}
+	})
+}
+
+// stop ends the watch, and returns what it found.
+func (m *monitor) stop() sim.LiveResult {
+	close(m.quit)
+	m.worker.Wait()
+	m.look()
+	for len(m.warnings) > 0 {
+		m.warn(<-m.warnings)
+	}
+	return sim.LiveResult{Lagged: m.lagged, Deliveries: m.last.deliveries, LateDeliveries: m.last.lateDeliveries}
+}
+
+// look takes a reading, and warns the first time that the lag since the last one is too much.
+func (m *monitor) look() Status {
+	p, before := m.pacer, m.last
+	p.mu.Lock()
+	now := reading{p.clock(), p.stepper.Progress(), p.traffic}
+	p.traffic.worstLag = 0
+	p.mu.Unlock()
+	m.last = now
+
+	events, deliveries := now.Events-before.Events, now.deliveries-before.deliveries
+	lateEvents, lateDeliveries := now.LateEvents-before.LateEvents, now.lateDeliveries-before.lateDeliveries
+	if !m.lagged && (tooMany(lateEvents, events) || tooMany(lateDeliveries, deliveries)) {
+		m.lagged = true
+		m.warn(fmt.Sprintf("at %.0f s the simulation was up to %.1f ms behind the clock: %d of %d events and %d of %d packets for real programs were over %v late, "+
+			"so the times that they measure are off; lighten the scenario or the machine's load",
+			now.at.Seconds(), now.worstLag.Seconds()*1000, lateEvents, events, lateDeliveries, deliveries, sim.LateAfter))
+	}
+	rate := func(count uint64) float64 { return float64(count) / max(now.at-before.at, 1).Seconds() }
+	return Status{
+		Time: now.Time, Received: rate(now.received - before.received), Delivered: rate(deliveries), Data: rate(now.data - before.data),
+		DataBits: 8 * rate(now.dataBytes-before.dataBytes), Satisfied: rate(now.Requests.Satisfied - before.Requests.Satisfied),
+		Events: rate(events), Lag: now.worstLag,
+	}
+}
+
+func tooMany(late, all uint64) bool { return float64(late) > lateShare*float64(all) }
