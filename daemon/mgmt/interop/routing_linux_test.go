@@ -28,15 +28,17 @@ type router struct {
 	network *os.File
 }
 
-// A routingDaemon returns the command that runs it on a router.
-type routingDaemon func(r *router) []string
+type routingDaemon struct {
+	command     func(r *router) []string
+	routesUnder string // goes before a router's name in the route to it
+}
 
 func TestRoutingWithNLSR(t *testing.T) {
-	isolated(t, []string{"nfd", "nlsr", "ndnd", "ip", "nsenter"}, routingDaemon(nlsr).testNetworks)
+	isolated(t, []string{"nfd", "nlsr", "ndnd", "ip", "nsenter"}, routingDaemon{command: nlsr}.testNetworks)
 }
 
 func TestRoutingWithDV(t *testing.T) {
-	isolated(t, []string{"nfd", "ndnd", "ip", "nsenter"}, routingDaemon(distanceVector).testNetworks)
+	isolated(t, []string{"nfd", "ndnd", "ip", "nsenter"}, routingDaemon{distanceVector, "/ndn/site/32=DV/32=PFS"}.testNetworks)
 }
 
 // The timers are the least that each daemon allows.
@@ -95,11 +97,11 @@ func (daemon routingDaemon) testNetwork(t *testing.T, forwarders [3][]string) {
 	first, last := routers[0], routers[2]
 	first.loseAll(last, true)
 	for _, r := range routers {
-		r.start(nil, daemon(r)...)
+		r.start(nil, daemon.command(r)...)
 	}
 	timed(t, "converged", func() bool {
 		return !slices.ContainsFunc(routers, func(r *router) bool {
-			return slices.ContainsFunc(r.neighbours(), func(other int) bool { return r.nextHop(routerName(other)) == "" })
+			return slices.ContainsFunc(r.neighbours(), func(other int) bool { return r.nextHop(daemon.routesUnder+routerName(other)) == "" })
 		})
 	})
 
