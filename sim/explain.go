@@ -70,6 +70,7 @@ func Explain(ctx context.Context, sc *scenario.Scenario, probe Probe, opts Optio
 	}
 	s := newSimulation(ctx, sc, opts, e)
 	defer s.catchPanic(&err)
+	defer s.shared.Close()
 	if err := s.build(); err != nil {
 		return nil, err
 	}

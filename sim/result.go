@@ -64,6 +64,14 @@ type Traffic struct {
 	// Drops counts the packets that went no further, in routers and on links, by reason.
 	Drops        map[string]uint64 `json:"drops"`
 	FirstFailure *Failure          `json:"first_failure,omitempty"`
+	Objects      *Objects          `json:"objects,omitempty"` // nil unless a trace has its logged sizes
+}
+
+// Objects counts the requests of traces that were fetched at their logged sizes, where Requests counts each segment.
+type Objects struct {
+	Requested     uint64 `json:"requested"`
+	Complete      uint64 `json:"complete"`       // every segment came
+	CacheAnswered uint64 `json:"cache_answered"` // every segment came from a cache
 }
 
 // Delay is the time from a request's first Interest to its Data, in milliseconds.

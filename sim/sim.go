@@ -61,6 +61,7 @@ func Run(ctx context.Context, sc *scenario.Scenario, opts Options) (_ *Result, e
 	begun := time.Now()
 	s := newSimulation(ctx, sc, opts, nil)
 	defer s.catchPanic(&err)
+	defer s.shared.Close()
 	if err := s.build(); err != nil {
 		return nil, err
 	}
@@ -157,7 +158,7 @@ func (s *simulation) build() error {
 	if opts.CompareTables {
 		s.lookups.room = sampledLookups
 	}
-	s.shared = apps.Shared{Context: ctx, Lists: s.listOptions(), Stage: s.stage, PagesSeed: streams.Pages.Seed(sc.Seed, 0)}
+	s.shared = apps.Shared{Context: ctx, Lists: s.listOptions(), Stage: s.stage, PagesSeed: streams.Pages.Seed(sc.Seed, 0), Fail: s.fail, Warmup: sc.Warmup}
 	s.timers.engine = &s.Engine
 	s.routes = routing.New(ctx, routing.Config{
 		Scenario: sc, Attach: s.addProducer, Warn: func(message string) { s.warnf("%s", message) }, Progress: opts.Progress,

@@ -165,6 +165,9 @@ func (s *simulation) result(partial bool) *Result {
 	for i, c := range s.consumers {
 		r.Consumers[i] = c.result()
 	}
+	if s.shared.Objects.Requested > 0 {
+		r.Traffic.Objects = new(Objects(s.shared.Objects))
+	}
 	r.Apps, r.Metrics = s.appResults(), s.metricResults()
 	s.addProcessing(r)
 	s.addOriginLoad(r)

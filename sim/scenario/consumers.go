@@ -26,6 +26,10 @@ func (r *resolver) consumers() (err error) {
 		if entries[i].nodes, err = r.appNodes(&keys.Node, "consumers", &count); err != nil {
 			return err
 		}
+		entries[i].app.Replay, err = r.replay(&keys, entries[i].nodes)
+		if err != nil {
+			return err
+		}
 	}
 	r.later(func() { r.Consumers = expand(entries, count, func(c *Consumer) *int { return &c.Node }) })
 	return nil
@@ -39,8 +43,8 @@ func (k consumerKeys) check(hasRoutes bool) error {
 		return k.Errorf("fetch is paced by its window; leave out rate and arrivals")
 	case k.Fetch != nil && k.Prefix == nil:
 		return k.Errorf("fetch needs a prefix")
-	case k.Fetch == nil && k.Window > 0:
-		return k.Errorf("window goes with fetch")
+	case k.Fetch == nil && k.Window > 0 && k.Sizes != "logged":
+		return k.Errorf("window goes with fetch, or with sizes: logged")
 	case k.Congestion != nil && (k.Fetch == nil || k.Window > 0):
 		return k.Errorf("congestion goes with fetch, and not with a fixed window")
 	case len(slices.Concat(k.ForwardingHint...)) > maxHintBytes:
@@ -77,6 +81,8 @@ func (r *resolver) consumer(keys consumerKeys) (c Consumer, err error) {
 	case keys.Zipf != nil:
 		c.Zipf = &Zipf{Objects: keys.Zipf.Objects, S: defaultZipfExponent, Q: keys.Zipf.Q}
 		assign(&c.Zipf.S, keys.Zipf.S)
+	case keys.Trace != nil && keys.Trace.Text == ExampleTrace:
+		c.Trace = ExampleTrace
 	case keys.Trace != nil:
 		c.Trace, err = r.input(*keys.Trace)
 	case keys.Fetch != nil:

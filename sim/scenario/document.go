@@ -146,9 +146,9 @@ type consumerKeys struct {
 	Rate           float64        `key:"rate" unit:"frequency" above:"0" max:"1e9" doc:"Requests per second."`
 	Arrivals       string         `key:"arrivals" enum:"constant|poisson" doc:"Evenly spaced (default), or a Poisson process."`
 	Zipf           *zipfKeys      `key:"zipf" doc:"Ask for popular objects again and again, rather than for numbered names."`
-	Trace          *yamldoc.Word  `key:"trace" doc:"Ask for the names in a name list or capture, in order."`
+	Trace          *yamldoc.Word  `key:"trace" doc:"Replay a request log, a list of ids or names, or a capture."`
 	Fetch          *yamldoc.Word  `key:"fetch" doc:"Download in segments: all for every file under the prefix, or a size such as 10MB."`
-	Window         int            `key:"window" min:"1" max:"1e6" doc:"With fetch: a fixed number of Interests in flight, in place of AIMD."`
+	Window         int            `key:"window" min:"1" max:"1e6" doc:"With fetch: a fixed number of Interests in flight, in place of AIMD. With sizes: logged: so many for each object, by default 8."`
 	Congestion     *namedKeys     `key:"congestion" doc:"With fetch: what adapts the window, aimd (default) or cubic."`
 	Start          time.Duration  `key:"start" doc:"When it begins. Default 0s."`
 	Stop           *time.Duration `key:"stop" doc:"When it ends. Default: at duration."`
@@ -158,6 +158,7 @@ type consumerKeys struct {
 	Timeout        *yamldoc.Word  `key:"timeout" doc:"How long each attempt is waited for: lifetime (default), rto to follow the round trips (default with fetch), or a time."`
 	MustBeFresh    bool           `key:"must_be_fresh" doc:"Refuse cached packets whose freshness has run out."`
 	ForwardingHint []ndn.Name     `key:"forwarding_hint" doc:"Regions by which routers forward its Interests, in order of preference."`
+	replayKeys
 }
 
 type zipfKeys struct {

@@ -163,10 +163,10 @@ type Consumer struct {
 	Node        int
 	Prefix      ndn.Name
 	UsesRoutes  bool    // it has no prefix, and draws one from Routes for each request
-	Rate        float64 // requests per second; 0 with Fetch, or to follow a capture's own times
+	Rate        float64 // requests per second; 0 with Fetch, or to follow a trace's own times
 	Poisson     bool
 	Zipf        *Zipf
-	Trace       string // the path of a name list or capture
+	Trace       string // the path of a log, name list or capture
 	Fetch       *Fetch
 	Start, Stop time.Duration
 	Count       int // the most requests; 0 is no limit
@@ -181,6 +181,7 @@ type Consumer struct {
 	RTO     bool
 
 	ForwardingHint []ndn.Name
+	Replay         *Replay // of Trace; nil is the zero value
 }
 
 // Zipf is the Zipf-Mandelbrot law: the object of rank k has weight 1/(k+Q)^S.

@@ -27,7 +27,7 @@ func (s *Scenario) YAML() []byte {
 	}
 	writeList(&out, "", "static_routes", s.StaticRoutes, s.staticRouteYAML)
 	writeList(&out, "", "producers", s.Producers, s.producerYAML)
-	writeList(&out, "", "consumers", s.Consumers, s.consumerYAML)
+	writeList(&out, "", "consumers", s.consumersYAML(), identity)
 	writeList(&out, "", "apps", s.Apps, s.appYAML)
 	writeList(&out, "", "attach", s.Attach, s.attachmentYAML)
 	writeList(&out, "", "events", s.eventsYAML(), identity)
@@ -62,7 +62,7 @@ func (m flowMap) path(key, path string) flowMap {
 	if path == "" {
 		return m
 	}
-	if absolute, err := filepath.Abs(path); err == nil && path != "-" {
+	if absolute, err := filepath.Abs(path); err == nil && path != "-" && path != ExampleTrace {
 		path = absolute
 	}
 	return m.text(key, path)

@@ -40,7 +40,9 @@ type Consumer struct {
 
 	names    nameSource
 	arrivals arrivals
-	fetch    *fetch // nil unless it downloads
+	fetch    *fetch    // nil unless it downloads
+	player   *player   // nil unless it follows a trace, which then gives it names and times
+	movable  []*object // of the trace, with segments to ask for
 	nonces   *rand.Rand
 	hint     ndn.ForwardingHint
 	timer    retransmissionTimer
@@ -97,6 +99,8 @@ func (c *Consumer) Start(host app.Host) error {
 	case c.fetch != nil:
 		host.At(c.spec.Start, c.tick)
 		return nil
+	case c.player != nil:
+		c.player.start()
 	default:
 		c.awaitArrival()
 	}
@@ -132,23 +136,31 @@ func (c *Consumer) request() {
 		return
 	}
 	c.shared.name = name
+	c.ask(name, nil)
+}
+
+// ask begins a request, which may be for a segment of a trace's object. It reports whether it did.
+func (c *Consumer) ask(name ndn.Name, of *object) bool {
 	if c.skip != nil && c.skip(name) {
-		return
+		return false
 	}
 	if !c.host.BeginRequest(name) {
 		c.stopped = true
-		return
+		return false
 	}
 	r := c.open.open(c.shared.slab.Keep(name))
-	r.number, r.firstSent = c.issued, now
+	r.number, r.firstSent = c.issued, c.host.Now()
 	if c.fetch != nil {
 		r.want = c.fetch.want
+	} else if of != nil {
+		c.beginSegment(r, of)
 	}
 	c.issued++
-	if c.issued == uint64(c.spec.Count) {
+	if c.issued == uint64(c.spec.Count) && c.player == nil {
 		c.stopped, c.exhausted = true, true
 	}
 	c.transmit(r)
+	return true
 }
 
 func (c *Consumer) transmit(r *request) {
@@ -211,6 +223,9 @@ func (c *Consumer) onAlarm() {
 
 // settle sends what may be sent, sets the alarm, and notices when the consumer has finished.
 func (c *Consumer) settle() {
+	if len(c.movable) > 0 {
+		c.moveObjects()
+	}
 	for c.fetch == nil || c.fetch.hasRoom(c.inFlight.length) {
 		if c.overdue.front != nil {
 			c.transmit(c.overdue.front)
@@ -252,6 +267,8 @@ func (c *Consumer) end(r *request, outcome app.Outcome, answer *app.Packet) {
 	}
 	if c.fetch != nil {
 		done.Window = c.fetch.window.Window()
+	} else if r.object != nil {
+		c.endSegment(r, outcome == app.Satisfied, done.FromCache)
 	}
 	c.open.close(r)
 	c.host.EndRequest(done)

@@ -1,6 +1,7 @@
 package apps
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/namefold/namefold/fib"
@@ -17,6 +18,8 @@ func (s *Shared) Demand(consumers []scenario.Consumer, listed *fib.Entries, byRa
 	for i := range consumers {
 		spec := &consumers[i]
 		switch {
+		case spec.Trace != "" && spec.Replay != nil && spec.Replay.Spread != "" && i > 0 && consumers[i-1].Replay == spec.Replay:
+			// A trace that is spread counts once.
 		case spec.Trace != "":
 			if err := s.traceDemand(spec, add); err != nil {
 				return spec.Position.Errorf("%w", err)
@@ -69,19 +72,37 @@ func expectedRequests(spec *scenario.Consumer) float64 {
 	return requests
 }
 
+// maxForeseenSizes is how many segments' sizes Demand leaves for producers, who may be asked before the run.
+const maxForeseenSizes = 1_000_000
+
 func (s *Shared) traceDemand(spec *scenario.Consumer, add func(ndn.Name, float64)) error {
-	t, err := cached(&s.traces, spec.Trace, func() (*trace, error) { return s.readTrace(spec.Trace, uncountedTraceNames, maxTraceNames) })
+	trace, err := s.readTrace(spec)
 	if err != nil {
 		return err
 	}
-	var name ndn.Name
-	for i := range int(min(float64(t.names.Len()), math.Ceil(expectedRequests(spec)))) {
-		if spec.Rate == 0 && t.times != nil && t.times[i] >= spec.Stop-spec.Start {
+	replay, cursor := replayOf(spec), trace.Cursor()
+	var name, segment ndn.Name
+	for range int(min(float64(trace.Requests), math.Ceil(expectedRequests(spec)))) {
+		request := cursor.Next()
+		if request == nil || spec.Rate == 0 && float64(request.Time)/cmp.Or(replay.Speed, 1) >= float64(spec.Stop-spec.Start) {
 			break
 		}
-		below, _ := t.names.At(i)
-		name = append(append(name[:0], spec.Prefix...), below...)
-		add(name, 1)
+		name = append(append(name[:0], spec.Prefix...), request.Name...)
+		if !replay.LoggedSizes {
+			add(name, 1)
+			continue
+		}
+		parts := segmentsOf(name, request.Size)
+		for number := range parts.count() {
+			segment = append(segment[:0], name...).AppendNumber(ndn.TypeSegment, uint64(number))
+			if _, known := s.sizes[string(segment)]; !known && len(s.sizes) < maxForeseenSizes {
+				s.sizes.hold(string(segment), parts.size(number))
+			}
+			add(segment, 1)
+		}
+		if s.Context.Err() != nil {
+			return s.Context.Err()
+		}
 	}
-	return nil
+	return cursor.Err()
 }

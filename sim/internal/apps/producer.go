@@ -59,7 +59,7 @@ func (p *Producer) OnInterest(interest *app.Packet) {
 	}
 	data := ndn.Data{Name: interest.Name, Freshness: p.Spec.Freshness}
 	if p.Files == nil {
-		data.Content = p.shared.noise(data.Name, p.Spec.Payload)
+		data.Content = p.shared.noise(data.Name, p.shared.payload(data.Name, p.Spec.Payload))
 	} else if !p.Files.segment(&data, p.Spec) {
 		p.leave(interest, NoSuchFile)
 		return

@@ -14,7 +14,8 @@ type request struct {
 	firstSent time.Duration
 	lastSent  time.Duration
 	attempts  int
-	want      []byte // the content that a fetch of files expects
+	want      []byte  // the content that a fetch of files expects
+	object    *object // of a trace, if this is a segment of one
 
 	list         *requestList
 	prev, next   *request // in list

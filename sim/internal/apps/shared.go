@@ -5,11 +5,13 @@ package apps
 import (
 	"context"
 	"fmt"
+	"time"
 
 	"github.com/namefold/namefold/app"
 	"github.com/namefold/namefold/internal/namelist"
 	"github.com/namefold/namefold/ndn"
 	"github.com/namefold/namefold/sim/internal/slab"
+	"github.com/namefold/namefold/sim/internal/tracefile"
 	"github.com/namefold/namefold/sim/scenario"
 )
 
@@ -22,10 +24,19 @@ type Shared struct {
 	Stage func(name string) func(done, total int)
 	// PagesSeed makes up the pages of producers.
 	PagesSeed uint64
+	// Fail ends the run, unless the error is nil.
+	Fail func(error)
+	// Objects counts from Warmup on.
+	Objects ObjectCounts
+	Warmup  time.Duration
 
 	files  map[string]*Files
-	traces map[string]*trace
+	traces map[tracefile.Reading]*tracefile.Trace
 	laws   map[scenario.Zipf][]float64
+
+	lastPlayer *player
+	sizes      segmentSizes
+	warned     map[entryWarning]bool
 
 	slab          slab.Slab
 	name          ndn.Name
