@@ -78,7 +78,8 @@ type placed[T Producer | Consumer | App] struct {
 // appNodes chooses the nodes of an entry, and adds them to the count of such apps.
 func (r *resolver) appNodes(s *selector, kind string, count *int) ([]int, error) {
 	nodes, err := r.choose(s)
-	if *count += len(nodes); err == nil && *count > maxApps {
+	*count += len(nodes)
+	if err == nil && *count > maxApps {
 		err = s.Errorf("more than the limit of %d %s", maxApps, kind)
 	}
 	return nodes, err
@@ -93,7 +94,8 @@ func (r *resolver) producers() error {
 			return err
 		}
 		entries[i].app = producer
-		if entries[i].nodes, err = r.appNodes(&keys.Node, "producers", &count); err != nil {
+		entries[i].nodes, err = r.appNodes(&keys.Node, "producers", &count)
+		if err != nil {
 			return err
 		}
 		if prefix := string(producer.Prefix); !producer.Hidden && !announced[prefix] {
@@ -138,12 +140,14 @@ func expand[T Producer | Consumer | App](entries []placed[T], count int, nodeOf 
 
 func (r *resolver) producer(keys producerKeys) (p Producer, err error) {
 	p = Producer{Position: Position(keys.Position), Hidden: keys.Announced != nil && !*keys.Announced, Content: keys.resolve(DefaultPayload)}
-	if p.Prefix, err = parsePrefix(keys.Prefix); err != nil {
+	p.Prefix, err = parsePrefix(keys.Prefix)
+	if err != nil {
 		return p, err
 	}
 	p.Silent = keys.Answer != nil && !*keys.Answer
 	if keys.Files != nil || keys.Pages > 0 {
-		if p.Content = keys.resolve(defaultSegment); p.Payload == 0 {
+		p.Content = keys.resolve(defaultSegment)
+		if p.Payload == 0 {
 			return p, keys.Errorf("files need a payload of at least 1 byte")
 		}
 	}

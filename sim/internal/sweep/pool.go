@@ -59,7 +59,8 @@ func (p *Pool) Run(ctx context.Context, task Task) Record {
 	}
 	spare := context.AfterFunc(ctx, func() { _ = c.cmd.Process.Kill() })
 	var record Record
-	if err = c.tasks.Encode(task); err == nil {
+	err = c.tasks.Encode(task)
+	if err == nil {
 		err = c.records.Decode(&record)
 	}
 	if !spare() || err != nil {
