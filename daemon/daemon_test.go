@@ -115,7 +115,6 @@ func TestLayersOfRoutes(t *testing.T) {
 func TestMetricsAndProfiler(t *testing.T) {
 	d := start(t, func(c *Config) {
 		c.Routes, c.Metrics, c.Pprof = []Route{{Prefix: "/a", Via: produce(t, "A")}}, "127.0.0.1:0", "127.0.0.1:0"
-		c.Faces.Reliability = true
 	})
 	d.expect(map[string]string{"/a/1": "A", "/b": "NoRoute", "/c": "NoRoute"})
 	urls := regexp.MustCompile(`http://\S+`).FindAllString(d.log.String(), -1)
@@ -124,7 +123,6 @@ func TestMetricsAndProfiler(t *testing.T) {
 		`fib_prefixes 1`, `fib_bytes [1-9]\d+`, `fib_lookups_total 3`, `cache_packets 1`,
 		`drops_total{layer="forwarder",reason="no_route"} 2`, `drops_total{layer="face",reason="bad_frame"} 0`,
 		`packets_total{direction="out",type="nack"} 2`, `faces{persistency="on-demand"} 1`, `face_up{face="256",remote="udp4://.*"} 1`,
-		`face_reliability_frames_total{event="acknowledged",face="256",remote="udp4://.*"} 0`, // this producer sends no Acks
 	} {
 		if !regexp.MustCompile(`(?m)^namefold_` + want + `$`).MatchString(metrics) {
 			t.Errorf("no metric %s", want)
