@@ -81,7 +81,7 @@ func Run(ctx context.Context, sc *scenario.Scenario, opts Options) (_ *Result, e
 		return nil, s.err
 	}
 	result := s.result(partial)
-	result.Live = s.stepper.result()
+	s.stepper.addTo(result)
 	if err := s.measure(&result.Measured, ready.Sub(begun), elapsed); err != nil {
 		return nil, err
 	}

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"fmt"
 	"time"
 
 	"github.com/namefold/namefold/sim/internal/histogram"
@@ -120,15 +121,20 @@ func (st *Stepper) Finish() {
 // Report gives the part of the result that only the caller can know. Its other fields are filled in.
 func (st *Stepper) Report(live LiveResult) { st.live = live }
 
-func (st *Stepper) result() *LiveResult {
+func (st *Stepper) addTo(result *Result) {
 	if st == nil {
-		return nil
+		return
 	}
 	r := st.live
 	r.Duration = min(st.s.scenario.Duration, st.s.Now())
 	r.Seconds, r.Events, r.LateEvents = r.Duration.Seconds(), st.count.Events, st.count.LateEvents
 	r.Lag = (&tally{delays: st.lag}).delay()
-	return &r
+	result.Live = &r
+	if r.Lagged {
+		result.Hints = append(result.Hints, Hint{"lagged", fmt.Sprintf(
+			"The simulation fell behind the clock: %d of %d events and %d of %d packets for real programs were over %v late, so times that they measured are off.",
+			r.LateEvents, r.Events, r.LateDeliveries, r.Deliveries, LateAfter)})
+	}
 }
 
 // LiveResult describes a run that kept pace with the wall clock. Its counts include the warm-up.

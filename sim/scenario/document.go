@@ -14,7 +14,7 @@ import (
 type document struct {
 	Description  string            `key:"description" doc:"The question that the scenario answers, in one line."`
 	Seed         uint64            `key:"seed" doc:"Decides every random choice. Default 1."`
-	Duration     time.Duration     `key:"duration" above:"0" doc:"Consumers stop here; the run goes on until their Interests end. Default 10s."`
+	Duration     time.Duration     `key:"duration" above:"0" doc:"Consumers stop here; the run goes on until their Interests end. Default 10s, or with --live until Ctrl-C."`
 	Warmup       time.Duration     `key:"warmup" doc:"Interests first sent before this are left out of the statistics. Default 0s."`
 	FIB          fib.Kind          `key:"fib" enum:"compressed|plain|hash" doc:"The kind of table in routers that state none. Default compressed."`
 	Topology     topologyKeys      `key:"topology,required" doc:"The routers and links."`

@@ -38,7 +38,7 @@ type Scenario struct {
 	Sweep       []Axis
 
 	Attach []Attachment
-	// OpenEnded is set if Options.Live is and no duration is stated. Duration is then Forever.
+	// OpenEnded is set if it is for a live run and states no duration. Duration is then Forever.
 	OpenEnded bool
 
 	StaticRoutes []StaticRoute // default routes first

@@ -17,8 +17,11 @@ func (s *Scenario) YAML() []byte {
 	if s.Description != "" {
 		fmt.Fprintf(&out, "description: %s\n", yamldoc.Quote(s.Description))
 	}
-	fmt.Fprintf(&out, "seed: %d\nduration: %s\nwarmup: %s\nfib: %s\nrouting: %s\ntopology:\n",
-		s.Seed, units.FormatDuration(s.Duration), units.FormatDuration(s.Warmup), s.FIB, s.Routing.yaml())
+	fmt.Fprintf(&out, "seed: %d\n", s.Seed)
+	if !s.OpenEnded {
+		fmt.Fprintf(&out, "duration: %s\n", units.FormatDuration(s.Duration))
+	}
+	fmt.Fprintf(&out, "warmup: %s\nfib: %s\nrouting: %s\ntopology:\n", units.FormatDuration(s.Warmup), s.FIB, s.Routing.yaml())
 	writeList(&out, "  ", "nodes", s.Nodes, nodeYAML)
 	writeList(&out, "  ", "links", s.Links, s.linkYAML)
 	writeList(&out, "", "strategies", s.strategiesYAML(), identity)
