@@ -119,6 +119,9 @@ func (a *process) sim(cmd *cobra.Command, path string, f simFlags) error {
 	if err != nil {
 		return err
 	}
+	if !a.json && f.out.Dir == "" && !sc.RoutersDiffer() {
+		routers = sim.NoRouters // nothing would show them
+	}
 	opts := sim.Options{
 		CompareTables: !f.noCompare, MeasureRouters: routers, Column: f.list.Column, SkipInvalid: f.list.SkipInvalid,
 		Stdin: a.stdin, Warn: a.warn, Progress: a.bar.Update, Extensions: a.options.Extensions,
