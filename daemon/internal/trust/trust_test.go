@@ -36,7 +36,7 @@ func TestEachCommandIsAcceptedOnce(t *testing.T) {
 	for _, signer := range []crypto.Signer{edKey.Signer, must(ecdsa.GenerateKey(elliptic.P256(), rand.Reader)), must(rsa.GenerateKey(rand.Reader, 2048))} {
 		key := trusttest.Key{Signer: signer, Name: keyName}
 		v := NewVerifier([]Certificate{must(ParseCertificate(key.Certificate(start.Add(time.Hour))))}, start)
-		at := func(seconds time.Duration) time.Time { return start.Add(seconds * time.Second) }
+		at := func(seconds int) time.Time { return start.Add(time.Duration(seconds) * time.Second) }
 		good := key.Sign(command, at(10))
 		for _, c := range []struct {
 			what string

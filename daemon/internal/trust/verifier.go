@@ -49,7 +49,7 @@ func (v *Verifier) Verify(command *ndn.Interest, now time.Time) (key ndn.Name, e
 		if info.UnixMilli < v.started || info.UnixMilli <= v.latest[string(c.KeyName)] {
 			return nil, ErrReplay
 		}
-		if c.verifies(info.Type, slices.Concat([]byte(name), parameters), command.SignatureValue) {
+		if c.verifies(info.Type, slices.Concat(name, parameters), command.SignatureValue) {
 			v.latest[string(c.KeyName)] = info.UnixMilli
 			return c.KeyName, nil
 		}
