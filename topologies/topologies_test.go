@@ -84,6 +84,10 @@ func TestClaims(t *testing.T) {
 			fast := gain("128Mbps")
 			return gain("1Mbps") > 3 && fast > 1 && fast < 1.2
 		},
+		"web-log": func(t *testing.T) bool {
+			without, with := run(t, "web-log", set("topology.nodes.3.cache", "0")).Traffic, run(t, "web-log").Traffic
+			return with.Objects.Complete == 6000 && 2*(with.Requests-with.CacheAnswered) < without.Requests-without.CacheAnswered
+		},
 		"pit-limit": func(t *testing.T) bool {
 			return failed(run(t, "pit-limit").Consumers[0]) > 1000 && failed(run(t, "pit-limit", set("consumers.1.lifetime", "1s")).Consumers[0]) == 0
 		},

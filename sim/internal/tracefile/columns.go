@@ -251,7 +251,9 @@ func (r *reader) nameByLayout(t *table, where line) error {
 		return t.errAmbiguous(nameRole, columns)
 	}
 	r.warnOfGuess(t, nameRole, t.name, where)
-	if timeFirst && r.want.Times && r.want.Columns.Time == "" {
+	if dates := t.where(func(column int) bool { return t.holds(column, isDate) }); len(dates) == 1 {
+		t.time = dates[0]
+	} else if timeFirst && r.want.Times && r.want.Columns.Time == "" {
 		t.time = first
 		r.warnOfGuess(t, timeRole, first, where)
 	}

@@ -7,8 +7,10 @@ import (
 	"slices"
 )
 
-// maxTitleLines is how far down a header is looked for.
-const maxTitleLines = 10
+const (
+	maxTitleLines   = 10 // how far down a header is looked for
+	maxHeadingBytes = 100
+)
 
 // errNameList says that the file is one for package namelist.
 var errNameList = errors.New("a name list")
@@ -51,9 +53,13 @@ func (r *reader) detectForm() error {
 		r.warnOnce(titles[0], "took %s for a title; the requests start at line %d", quote(titles[0].text), r.ahead[start].number)
 	}
 	r.ahead = r.ahead[start:]
-	t.numericIDs = share(t.column(t.name), isDigits) >= 0.8
+	if share(t.column(t.name), isDigits) >= 0.8 {
+		t.isUsual, t.usual = isDigits, "numbers"
+	} else if share(t.column(t.name), isPath) > 0.5 && !r.naming.hosts {
+		t.isUsual, t.usual = isPath, "paths or URLs"
+	}
 	r.naming.web = slices.ContainsFunc(t.column(t.name), func(cell []byte) bool {
-		return isRequestLine(cell) || bytes.HasPrefix(cell, []byte("/")) && t.header != nil && !t.heading(t.name).isOneOf(ndnHeadings)
+		return isRequestLine(cell) || bytes.HasPrefix(cell, []byte("/")) && r.want.UnderPrefix && t.heading(t.name).mentions(webWords)
 	})
 	r.form = form{name: t.describeForm(), split: func(at line) (fields, error) { return r.splitRow(t, at) }}
 	return nil
@@ -71,35 +77,45 @@ func (r *reader) warnOfStrippedQueries() {
 	}
 }
 
-// chooseDelimiter returns the one that parts most lines, or 0. Spaces come last, since cells may have them.
+// chooseDelimiter returns the one that parts the lines most evenly, or 0. Spaces come last, since cells may have them.
 func chooseDelimiter(sample []line) (best byte) {
-	bestShare := 0.5
-	for _, delimiter := range []byte("\t;,| ") {
-		if delimiter == ' ' && best != 0 {
-			break
-		}
-		s := splitter{delimiter: delimiter}
-		parted := share(sample, func(at line) bool {
-			return len(s.split(at.text)) > 1 || delimiter != ' ' && delimiter != '\t' && bytes.HasSuffix(at.text, []byte{delimiter})
-		})
-		if parted > bestShare && (best == 0 || parted > bestShare+0.1) {
-			best, bestShare = delimiter, parted
+	var bestFit fit
+	for _, delimiter := range []byte("\t;,|") {
+		f := fitOf(delimiter, sample)
+		if f.parted > 0.5 && (best == 0 || f.even > bestFit.even || f.even == bestFit.even && f.width > bestFit.width && best != '\t') {
+			best, bestFit = delimiter, f
 		}
 	}
-	if best == '\t' && isAligned(sample) {
+	// Where tabs and spaces are mixed between cells, only their runs give even rows.
+	if spaces := fitOf(' ', sample); best == 0 && spaces.parted > 0.5 || best == '\t' && bestFit.even < 1 && spaces.even == 1 {
 		return ' '
 	}
 	return best
 }
 
-// isAligned reports whether tabs and spaces are mixed between cells, so that only their runs give even rows.
-func isAligned(sample []line) bool {
-	isEven := func(delimiter byte) bool {
-		s := splitter{delimiter: delimiter}
-		width := len(s.split(sample[len(sample)-1].text))
-		return share(sample, func(at line) bool { return len(s.split(at.text)) == width }) == 1
+// fit is how well a delimiter suits some lines: the shares that it parts, and that it parts into the usual width.
+type fit struct {
+	parted, even float64
+	width        int
+}
+
+func fitOf(delimiter byte, sample []line) (f fit) {
+	s, widths, parted := splitter{delimiter: delimiter}, map[int]int{}, 0
+	for _, at := range sample {
+		width := len(s.split(at.text))
+		for text := at.text; delimiter != ' ' && len(text) > 0 && text[len(text)-1] == delimiter; text = text[:len(text)-1] {
+			width++
+		}
+		if width > 1 {
+			parted++
+			widths[width]++
+		}
+		if widths[width] > widths[f.width] {
+			f.width = width
+		}
 	}
-	return !isEven('\t') && isEven(' ')
+	f.parted, f.even = float64(parted)/float64(len(sample)), float64(widths[f.width])/float64(len(sample))
+	return f
 }
 
 func (t *table) cellsOf(text []byte) [][]byte { return slices.Clone(t.split(text)) }
@@ -144,7 +160,9 @@ func (r *reader) findHeader(t *table) (start int, header line) {
 
 // isHeader reports whether cells are words, of which one is a heading that we know or were given.
 func (r *reader) isHeader(cells [][]byte, exactly bool) bool {
-	return !slices.ContainsFunc(cells, func(cell []byte) bool { return isValue(cell) || isHost(cell) && len(cells) == 1 }) &&
+	return !slices.ContainsFunc(cells, func(cell []byte) bool {
+		return isValue(cell) || len(cell) > maxHeadingBytes || isHost(cell) && len(cells) == 1
+	}) &&
 		slices.ContainsFunc(cells, func(cell []byte) bool {
 			h, chosen := parseHeading(cell), r.nameColumn()
 			return chosen != "" && bytes.EqualFold(cell, []byte(chosen)) || h.isOneOf(nameRole.exact) || h.isOneOf(vagueHeadings) || h.isOneOf(hostHeadings) ||

@@ -74,8 +74,8 @@ var (
 	// vagueHeadings may as well number the rows.
 	vagueHeadings = strings.Fields("id ids request requests")
 	hostHeadings  = strings.Fields("domain domains domainname rootdomain fqdn site sites website websites origin origins qname query host hosts hostname")
-	// Under ndnHeadings, what starts with a slash is an NDN URI rather than a path on the web.
-	ndnHeadings = strings.Fields("name names prefix prefixes uri uris interest contentname")
+	// Under a heading with one of webWords, what starts with a slash is a path rather than an NDN URI.
+	webWords = strings.Fields("url urls path paths endpoint resource page stem")
 )
 
 // unit returns the unit that a heading such as time_ms states, or 0.

@@ -45,6 +45,8 @@ func isIgnored(text []byte) bool {
 	switch text[0] {
 	case '#':
 		return !bytes.HasPrefix(text, []byte("#N/A")) && !bytes.HasPrefix(text, []byte("#REF!")) && !bytes.HasPrefix(text, []byte("#VALUE!"))
+	case '/':
+		return bytes.HasPrefix(text, []byte("// ")) || string(text) == "//"
 	case ',', ';', '"':
 		return len(bytes.Trim(text, `,;" `)) == 0
 	}

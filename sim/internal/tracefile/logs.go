@@ -63,6 +63,9 @@ func isMethod(word []byte) bool {
 
 // cutCommonLog reads `client ident user [time] "GET /path HTTP/1.1" status size`, and ignores what follows.
 func cutCommonLog(text []byte) (e logEntry, ok bool) {
+	if len(text) > 2 && text[0] == '"' && bytes.Contains(text, []byte(`] ""`)) { // saved as the one cell of a CSV
+		text = bytes.ReplaceAll(text[1:len(text)-1], []byte(`""`), []byte(`"`))
+	}
 	head, rest, found := bytes.Cut(text, []byte(` "`))
 	if found && bytes.HasPrefix(rest, []byte(`" [`)) { // an empty user
 		end := bytes.Index(rest, []byte(`] "`))

@@ -13,7 +13,6 @@ import (
 
 	"github.com/namefold/namefold/internal/namelist"
 	"github.com/namefold/namefold/internal/textfile"
-	"github.com/namefold/namefold/internal/units"
 	"github.com/namefold/namefold/sim/scenario"
 )
 
@@ -190,8 +189,8 @@ func (r *reader) report() error {
 		r.opts.Warnf("skipped %s; %v", counted(r.bad, "bad line"), r.firstBad)
 	}
 	if r.late > 0 {
-		r.warnOnce(line{number: r.firstLate}, "time goes back here and on %s in all, by up to %s; the requests are replayed in order of time",
-			counted(r.late, "line"), units.FormatDuration(r.mostLate))
+		r.warnOnce(line{number: r.firstLate}, "time goes back here (on %s in all, by up to %v); the requests are replayed in order of time",
+			counted(r.late, "line"), r.mostLate)
 	}
 	return nil
 }

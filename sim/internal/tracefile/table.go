@@ -89,8 +89,11 @@ type table struct {
 	name, time, size, client int
 	date, query              int // beside a time of day, and beside a path
 
-	numericIDs bool
-	joined     []byte
+	// If the sample's names are of one kind, usual says which, and isUsual tests for it.
+	usual   string
+	isUsual func(name []byte) bool
+
+	joined []byte
 }
 
 func cellAt(cells [][]byte, column int) []byte {
@@ -174,11 +177,11 @@ func (r *reader) checkName(t *table, at line, f fields, cells [][]byte) (fields,
 	case t.width > 1 && isTotal(cells[0]):
 		r.warnOnce(at, "left out the row %s", quote(cells[0]))
 		return f, errNoRequest
-	case t.numericIDs && len(f.name) > 0 && !isDigits(f.name):
+	case t.isUsual != nil && len(f.name) > 0 && !t.isUsual(f.name):
 		if hasSpace || bytes.ContainsAny(f.name, ",;#") {
-			return f, fmt.Errorf("%s is not an id like those above it, which are numbers", quote(f.name))
+			return f, fmt.Errorf("%s is not a name like the others, which are %s", quote(f.name), t.usual)
 		}
-		r.warnOnce(at, "read %s as an id, though the others are numbers", quote(f.name))
+		r.warnOnce(at, "read %s as an id, though the others are %s", quote(f.name), t.usual)
 	case hasSpace && t.delimiter == 0 && t.header == nil:
 		r.warnOnce(at, "read all of %s as one name", quote(f.name))
 	}

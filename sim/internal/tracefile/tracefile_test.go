@@ -133,6 +133,9 @@ var formCases = []struct {
 	{"joined files", "time,id\n1,a\ntime,id\n2,b\n", timed, "/a 0s, /b 1s", ""},
 	{"W3C", "#Fields: date time c-ip cs-uri-stem cs-uri-query sc-bytes\n2024-02-01 23:59:59 192.0.2.1 /a x=1 5\n2024-02-02 00:00:01 192.0.2.2 /a - 6\n",
 		everything, "/a?x=1 0s 5 192.0.2.1, /a 2s 6 192.0.2.2", ""},
+	{"semicolons in a cell", "/a,2024-02-01 00:00:01,Agent (x; y),5\n/b,2024-02-01 00:00:03,Agent (x; y; z),6\n", timed, "/a 0s, /b 2s", "took column 1"},
+	{"prose among paths", "/a\n// a note\n/b\nthe end\n", names, `!:4: "the end" is not a name`, ""},
+	{"a log in one cell", `"h - - [01/Jul/1995:00:00:01 -0400] ""GET /a HTTP/1.0"" 200 1"`, everything, "/a 0s 1 h", ""},
 	{"JSON", `{"time":1,"url":"/a"}`, names, "!JSON", ""},
 
 	{"a web log", webLog, timed, `/A/ 0s, /s?q=a/b%20c 2s, /a "b".gif 5s, /A 6s`, "left out 1 request with a method"},

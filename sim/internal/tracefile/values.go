@@ -82,7 +82,10 @@ func dateLayout(text []byte) string {
 	return ""
 }
 
-func isDate(text []byte) bool { return dateLayout(text) != "" }
+func isDate(text []byte) bool { return dateLayout(withoutBrackets(text)) != "" }
+
+// withoutBrackets is for tables that were cut out of logs.
+func withoutBrackets(text []byte) []byte { return bytes.Trim(text, "[]") }
 
 // clock reads times, all of which are numbers or all dates, as the first is.
 type clock struct {
@@ -98,6 +101,7 @@ type clock struct {
 
 // parse returns a time from some fixed instant near the first.
 func (c *clock) parse(text []byte) (at time.Duration, err error) {
+	text = withoutBrackets(text)
 	if len(text) == 0 {
 		return 0, errors.New("it has no time")
 	}
