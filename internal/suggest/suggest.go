@@ -34,7 +34,7 @@ func closest(word string, choices []string) (best string, found bool) {
 	}
 	word = strings.ToLower(word)
 	tolerance := min((len(word)+1)/3, 3)
-	bestDistance := tolerance + 1
+	bestDistance, bestEdits := tolerance+1, 0
 	for _, choice := range choices {
 		if len(choice) > maxCompared {
 			continue
@@ -43,13 +43,15 @@ func closest(word string, choices []string) (best string, found bool) {
 		if lower == word {
 			return choice, true
 		}
-		distance := levenshtein.ComputeDistance(word, lower)
+		edits := levenshtein.ComputeDistance(word, lower)
+		distance := edits
 		extends := min(len(word), len(lower)) >= 3 && (strings.HasPrefix(word, lower) || strings.HasPrefix(lower, word))
 		if extends || distance == 2 && letters(word) == letters(lower) {
 			distance = min(distance, tolerance)
 		}
-		if distance < bestDistance {
-			best, bestDistance, found = choice, distance, true
+		// Of two that count alike, such as "line" and "line-rate" for "lin", the nearer one wins.
+		if distance < bestDistance || distance == bestDistance && edits < bestEdits {
+			best, bestDistance, bestEdits, found = choice, distance, edits, true
 		}
 	}
 	return best, found
