@@ -77,7 +77,8 @@ func (c Contents) nodes(dictionary *namecodec.Dictionary) iter.Seq2[[]byte, node
 				if path.nameEnds[path.depth()] == len(prefix) {
 					n = newNode(value+1) | c.longerAfter(i)
 				}
-				if key = path.appendKey(key[:0], path.depth()); !yield(key, n) {
+				key = path.appendKey(key[:0], path.depth())
+				if !yield(key, n) {
 					return
 				}
 			}
@@ -109,7 +110,8 @@ func (l fieldList) all() iter.Seq2[[]byte, node] {
 			length, size := binary.Uvarint(rest)
 			key := rest[size:][:length]
 			n, nodeSize := binary.Uvarint(rest[size+len(key):])
-			if rest = rest[size+len(key)+nodeSize:]; !yield(key, node(n)) {
+			rest = rest[size+len(key)+nodeSize:]
+			if !yield(key, node(n)) {
 				return
 			}
 		}
@@ -121,7 +123,8 @@ func (c Contents) buckets(g *generation, dictionary *namecodec.Dictionary) []fie
 	var all fieldList
 	var short, long int
 	for key, n := range c.nodes(dictionary) {
-		if all = all.add(key, n); len(key) > longField {
+		all = all.add(key, n)
+		if len(key) > longField {
 			long++
 		} else {
 			short++

@@ -73,7 +73,8 @@ func (p place) load(ctx context.Context, contents Contents, opts LoadOptions) (I
 	var dictionary *namecodec.Dictionary
 	if !opts.Uncompressed {
 		var err error
-		if dictionary, err = contents.train(); err != nil {
+		dictionary, err = contents.train()
+		if err != nil {
 			return Info{}, err
 		}
 	}
@@ -179,7 +180,8 @@ func (p place) eachUnused(ctx context.Context, visit func(context.Context, *gene
 		id, isGeneration := strings.CutPrefix(field, generationFields)
 		if err == nil && isGeneration && id != h[currentField] && id != h[loadingField] {
 			var g *generation
-			if g, err = p.generation(h, id); err == nil {
+			g, err = p.generation(h, id)
+			if err == nil {
 				err = visit(ctx, g)
 			}
 		}

@@ -37,7 +37,8 @@ func (t *Table) Lookup(ctx context.Context, name ndn.Name) (match Match, err err
 		best, next := t.recall(known, q)
 		if next <= q.depth() {
 			var err error
-			if best, err = t.ask(ctx, known, q, best, next); err != nil {
+			best, err = t.ask(ctx, known, q, best, next)
+			if err != nil {
 				return err
 			}
 		}

@@ -202,7 +202,8 @@ func (t *Table) learn(ctx context.Context, old *knowledge, how check) (*knowledg
 }
 
 func (t *Table) learnGeneration(ctx context.Context, known *knowledge, h head, old *knowledge) (err error) {
-	if known.generation, err = t.generation(h, h[currentField]); err != nil {
+	known.generation, err = t.generation(h, h[currentField])
+	if err != nil {
 		return err
 	}
 	if old != nil && old.Kind != known.Kind {

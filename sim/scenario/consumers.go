@@ -20,10 +20,12 @@ const (
 func (r *resolver) consumers() (err error) {
 	entries, count := make([]placed[Consumer], len(r.doc.Consumers)), 0
 	for i, keys := range r.doc.Consumers {
-		if entries[i].app, err = r.consumer(keys); err != nil {
+		entries[i].app, err = r.consumer(keys)
+		if err != nil {
 			return err
 		}
-		if entries[i].nodes, err = r.appNodes(&keys.Node, "consumers", &count); err != nil {
+		entries[i].nodes, err = r.appNodes(&keys.Node, "consumers", &count)
+		if err != nil {
 			return err
 		}
 		entries[i].app.Replay, err = r.replay(&keys, entries[i].nodes)
@@ -73,7 +75,8 @@ func (r *resolver) consumer(keys consumerKeys) (c Consumer, err error) {
 		Count: keys.Count, Lifetime: ndn.DefaultLifetime, MustBeFresh: keys.MustBeFresh,
 	}
 	if keys.Prefix != nil {
-		if c.Prefix, err = parsePrefix(*keys.Prefix); err != nil {
+		c.Prefix, err = parsePrefix(*keys.Prefix)
+		if err != nil {
 			return c, err
 		}
 	}

@@ -64,7 +64,8 @@ func (r *resolver) fileGraph(keys topologyKeys) (*topology.Graph, error) {
 		opts.Name = keys.File.Text // the copy may have another name, and that of a .intra says what it holds
 	}
 	if keys.Weights != nil {
-		if opts.Weights, err = r.input(*keys.Weights); err != nil {
+		opts.Weights, err = r.input(*keys.Weights)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -115,7 +115,8 @@ func (r *resolver) nodeSettings() error {
 		r.defaultRoutes(nodes, entry.DefaultRoute)
 		r.later(func() {
 			for _, i := range nodes {
-				if entry.apply(&r.Nodes[i]); entry.X != nil {
+				entry.apply(&r.Nodes[i])
+				if entry.X != nil {
 					r.Nodes[i].Place = &topology.Point{X: *entry.X, Y: *entry.Y}
 				}
 			}

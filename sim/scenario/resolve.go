@@ -63,7 +63,8 @@ func (r *resolver) input(written yamldoc.Word) (string, error) {
 		return "", written.Errorf("the path is empty")
 	case r.opts.Locate != nil:
 		var err error
-		if path, err = r.opts.Locate(path); err != nil {
+		path, err = r.opts.Locate(path)
+		if err != nil {
 			return "", written.Errorf("%w", err)
 		}
 	case path != "-" && written.Position != namesOption && !filepath.IsAbs(path):

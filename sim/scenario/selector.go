@@ -12,7 +12,8 @@ import (
 
 // countChosen notes that a rule stands for so many nodes or links.
 func (r *resolver) countChosen(at yamldoc.Position, count int) error {
-	if r.chosen += count; r.chosen > maxChosen {
+	r.chosen += count
+	if r.chosen > maxChosen {
 		return at.Errorf("the scenario's entries choose more than the limit of %d nodes and links in all", maxChosen)
 	}
 	return nil
@@ -38,7 +39,8 @@ func (r *resolver) choose(s *selector) ([]int, error) {
 	if s.Among == nil {
 		nodes = upTo(len(r.nodes))
 	}
-	if nodes, err = r.narrow(nodes, s); err != nil {
+	nodes, err = r.narrow(nodes, s)
+	if err != nil {
 		return nil, err
 	}
 	if len(nodes) == 0 {

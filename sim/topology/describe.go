@@ -39,7 +39,8 @@ func spreadOver[T time.Duration | float64 | int | uint32](s *Spread, stated *T, 
 		return
 	}
 	value := float64(*stated) / float64(unit)
-	if s.Count++; s.Count == 1 {
+	s.Count++
+	if s.Count == 1 {
 		s.Min = value
 	}
 	s.Min, s.Max, s.Mean = min(s.Min, value), max(s.Max, value), s.Mean+(value-s.Mean)/float64(s.Count)

@@ -29,7 +29,8 @@ func (s *Study) axes(root *yamldoc.Value) ([]axis, error) {
 		if list.Kind != yamldoc.List || len(list.Items) == 0 {
 			return nil, key.Errorf("sweep: %s needs a list of values, such as [1, 2, 3]", key.Text)
 		}
-		if runs *= len(list.Items); runs > MaxRuns {
+		runs *= len(list.Items)
+		if runs > MaxRuns {
 			return nil, key.Errorf("sweep: with %s there are over %d combinations, which is the limit", key.Text, MaxRuns)
 		}
 		if err := s.checkKey(key, axes); err != nil {
@@ -78,7 +79,8 @@ func newAxis(key string, values []*yamldoc.Value) (axis, error) {
 	a, seen := axis{Key: key}, map[string]bool{}
 	for _, value := range values {
 		text := value.String()
-		if a.Values = append(a.Values, text); value.Kind == yamldoc.Scalar {
+		a.Values = append(a.Values, text)
+		if value.Kind == yamldoc.Scalar {
 			text = value.Text
 		}
 		meaning := text

@@ -91,7 +91,8 @@ func readStored[T manifest | Record](path string, format fileformat.Format) (val
 	if err != nil {
 		return value, err
 	}
-	if data, err = format.Open(data); err == nil {
+	data, err = format.Open(data)
+	if err == nil {
 		err = json.Unmarshal(data, &value)
 	}
 	if err != nil {

@@ -122,7 +122,8 @@ func (p *Plan) addInput(ctx context.Context, in scenario.Input) (_ Input, err er
 		return s.Input, nil
 	}
 	s.Written, s.path = in.Written, in.Path
-	if s.stamp, err = bundle.Stamp(ctx, in.Path); err == nil {
+	s.stamp, err = bundle.Stamp(ctx, in.Path)
+	if err == nil {
 		s.Content, err = bundle.Scan(ctx, in.Path)
 	}
 	p.sources[in.Written], p.manifest.Inputs = s, append(p.manifest.Inputs, s.Input)
