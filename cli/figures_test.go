@@ -55,6 +55,7 @@ func TestFiguresAgreeEverywhere(t *testing.T) {
 			o.checkShares(&r)
 			o.checkRequests(&r, warmup)
 			o.checkLinks(&r, warmup)
+			o.checkOrigins(&r)
 			o.checkSeries(&r, warmup)
 			for reason := range r.Traffic.Drops {
 				seen[reason] = true
@@ -99,7 +100,7 @@ func (o outputs) checkShares(r *sim.Result) {
 
 // recount gives the figures of a group, or with "" of all consumers, by their columns in results.csv.
 func (o outputs) recount(requests []row, group string, warmup float64) map[string]float64 {
-	f := map[string]float64{"satisfied": 0, "nacked": 0, "timed_out": 0, "cache_answered": 0, "content_bytes": 0, "goodput_bps": 0}
+	f := map[string]float64{"satisfied": 0, "nacked": 0, "timed_out": 0, "cache_answered": 0, "cache_answered_bytes": 0, "content_bytes": 0, "goodput_bps": 0}
 	var delays []float64
 	var delaySum, hops float64
 	for _, request := range requests {
@@ -118,6 +119,7 @@ func (o outputs) recount(requests []row, group string, warmup float64) map[strin
 		f["retransmissions"] += o.number(request["attempts"]) - 1
 		if request["from_cache"] == "true" {
 			f["cache_answered"]++
+			f["cache_answered_bytes"] += o.number(request["content_bytes"])
 		}
 		if satisfied {
 			delay := o.number(request["delay_ms"])
@@ -127,6 +129,9 @@ func (o outputs) recount(requests []row, group string, warmup float64) map[strin
 	}
 	if f["requests"] > 0 {
 		f["satisfied_ratio"], f["cache_answered_ratio"] = f["satisfied"]/f["requests"], f["cache_answered"]/f["requests"]
+	}
+	if f["content_bytes"] > 0 {
+		f["byte_hit_ratio"] = f["cache_answered_bytes"] / f["content_bytes"]
 	}
 	if n := float64(len(delays)); n > 0 {
 		slices.Sort(delays)
@@ -142,7 +147,8 @@ func byColumn(g sim.GroupResult) map[string]float64 {
 	return map[string]float64{
 		"requests": float64(g.Requests), "satisfied": float64(g.Satisfied), "nacked": float64(g.Nacked), "timed_out": float64(g.TimedOut),
 		"retransmissions": float64(g.Retransmissions), "content_bytes": float64(g.ContentBytes), "cache_answered": float64(g.CacheAnswered),
-		"goodput_bps": g.Goodput, "mean_hops": g.MeanHops, "delay_ms_mean": g.Delay.Mean,
+		"cache_answered_bytes": float64(g.CacheAnsweredBytes),
+		"goodput_bps":          g.Goodput, "mean_hops": g.MeanHops, "delay_ms_mean": g.Delay.Mean,
 		"delay_ms_p50": g.Delay.P50, "delay_ms_p90": g.Delay.P90, "delay_ms_p99": g.Delay.P99, "delay_ms_max": g.Delay.Max,
 	}
 }
@@ -188,7 +194,8 @@ func (o outputs) checkPrintedTotals(want map[string]float64) {
 	for name, pattern := range map[string]string{
 		"requests": `Requests +(\S+):`, "satisfied": `(\S+) satisfied \(`, "satisfied_ratio": `satisfied \((\S+)\)`,
 		"nacked": `(\S+) nacked`, "timed_out": `(\S+) timed out`, "cache_answered_ratio": `Caches .*\((\S+) of requests`,
-		"delay_ms_mean": `mean (\S+ ms)`, "delay_ms_p50": `median (\S+ ms)`, "delay_ms_p99": `percentile (\S+ ms)`, "mean_hops": `(\S+) hops`,
+		"byte_hit_ratio": `\((\S+) of content received`,
+		"delay_ms_mean":  `mean (\S+ ms)`, "delay_ms_p50": `median (\S+ ms)`, "delay_ms_p99": `percentile (\S+ ms)`, "mean_hops": `(\S+) hops`,
 	} {
 		if want[name] > 0 {
 			o.shows(name+" in the summary", o.find(o.summary, pattern), want[name])
@@ -199,6 +206,22 @@ func (o outputs) checkPrintedTotals(want map[string]float64) {
 		"delay_ms_p99": `99th (\S+ ms)`, "delay_ms_max": `longest (\S+ ms)`,
 	} {
 		o.shows(name+" on the page", o.find(o.pageText("run"), pattern), want[name])
+	}
+	if want["cache_answered"] > 0 {
+		o.shows("byte_hit_ratio on the page", o.find(o.pageText("run"), `Caches supplied (\S+) of`), want["byte_hit_ratio"])
+	}
+}
+
+// checkOrigins looks for the JSON's load everywhere else. The one producer answers each Interest with 1,024 bytes.
+func (o outputs) checkOrigins(r *sim.Result) {
+	t, swept := r.Traffic, o.rows("sweep/results.csv")[0]
+	interests := float64(t.OriginInterests)
+	o.near("origin_interests", o.number(swept["origin_interests"]), interests, 0)
+	o.near("origin_bytes", o.number(swept["origin_bytes"]), 1024*interests, 0)
+	o.near("origin_interests_per_request", o.number(swept["origin_interests_per_request"]), interests/float64(t.Requests), 1e-6)
+	if t.CacheAnswered > 0 {
+		o.shows("the origins' Interests in the summary", o.find(o.summary, `Origins +got (\S+) Interest`), interests)
+		o.shows("the origin's Interests on the page", o.cell(o.pageTable("run", "origin"), "n2", "Interests"), interests)
 	}
 }
 

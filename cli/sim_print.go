@@ -82,7 +82,7 @@ func (a *process) printTraffic(r *sim.Result) {
 		a.printf("\n")
 	}
 	if t.CacheAnswered > 0 {
-		a.printf("Caches    answered %s (%s of requests)\n", formatCount(t.CacheAnswered), percent(t.CacheAnswered, t.Requests))
+		a.printCaches(r)
 	}
 	a.printLinkLoad(r)
 }

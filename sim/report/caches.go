@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -21,12 +22,17 @@ func cacheFinding(t sim.Traffic) string {
 	return fmt.Sprintf("Caches answered %s of requests, and Data crossed %s links on average.", share(t.CacheAnswered, t.Requests), page.Number(t.MeanHops))
 }
 
-func (t *timeline) cacheSection(traffic sim.Traffic) page.Section {
+func (t *timeline) cacheSection(result *sim.Result) page.Section {
+	traffic := result.Traffic
 	section := page.Section{Title: "Caches"}
 	if traffic.CacheAnswered == 0 {
 		return section
 	}
 	section.Text = "A request counts once, however many caches its Interests reached."
+	if traffic.ContentBytes > 0 {
+		section.Text += fmt.Sprintf(" Caches supplied %s of the %s of content that consumers received.",
+			share(traffic.CacheAnsweredBytes, traffic.ContentBytes), size(traffic.ContentBytes))
+	}
 	bars := page.Bars{Title: "How far answers came", Note: "Shares of the satisfied requests, by the links that their Data crossed."}
 	for hops, answers := range t.hops {
 		label := counted(hops, "link", "links")
@@ -48,5 +54,26 @@ func (t *timeline) cacheSection(traffic sim.Traffic) page.Section {
 		return 100 * s.cached / (s.outcomes[sim.Satisfied] + s.outcomes[sim.Nacked] + s.outcomes[sim.TimedOut])
 	})
 	section.Blocks = slices.Concat([]page.Block{bars}, t.chart("Answered by a cache", "Of the requests that ended at each time.", page.Axis{Label: "%", Max: 100}, answered))
+	if traffic.OriginInterests > 0 {
+		section.Blocks = append(section.Blocks, originTable(result))
+	}
 	return section
+}
+
+func originTable(result *sim.Result) page.Table {
+	const maxRows = 10
+	t := result.Traffic
+	table := page.Table{
+		Title: "Load on origins", TextColumns: 1, Heading: []string{"origin", "Interests", "of all origins'", "content sent"},
+		Note: fmt.Sprintf("Producers got %s for %s, and sent %s of content.",
+			counted(t.OriginInterests, "Interest", "Interests"), counted(t.Requests, "request", "requests"), size(t.OriginBytes)),
+	}
+	origins := slices.SortedStableFunc(slices.Values(result.Origins), func(a, b sim.OriginResult) int { return cmp.Compare(b.OriginInterests, a.OriginInterests) })
+	if len(origins) > maxRows {
+		table.Note += fmt.Sprintf(" These are the busiest %d of their %d nodes.", maxRows, len(origins))
+	}
+	for _, o := range origins[:min(len(origins), maxRows)] {
+		table.Rows = append(table.Rows, []string{o.Node, count(o.OriginInterests), share(o.OriginInterests, t.OriginInterests), size(o.OriginBytes)})
+	}
+	return table
 }

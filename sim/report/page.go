@@ -85,7 +85,7 @@ func (r *recording) sections(result *sim.Result, groups comparison, loadMap, tab
 	add(r.processingSection(result), true)
 	add(r.routerSection(result, tableMap), r.sc.RoutersDiffer())
 	add(fibSection(result, r.sc.RoutersDiffer()), result.Routes.Prefixes >= smallTable || len(result.Measured.FIBLimits) > 0)
-	add(r.timeline.cacheSection(result.Traffic), cacheFinding(result.Traffic) != "")
+	add(r.timeline.cacheSection(result), cacheFinding(result.Traffic) != "")
 	add(consumers, len(result.Groups) == 0 && len(r.timeline.flows.names) > 0)
 	return slices.Concat(early, []page.Section{
 		{Title: "Network", Blocks: append([]page.Block{loadMap}, networkTables(result)...)},

@@ -46,6 +46,8 @@ type look struct {
 	ofGroup *look
 	// standsInFor hides the figure, except in a folder whose runs are too old to have that one.
 	standsInFor string
+	// repeats hides the figure if it is all but equal to that one throughout, and needs if that one is always 0.
+	repeats, needs string
 }
 
 func amount(rank int, title, heading, unit string, scale float64) look {
@@ -80,6 +82,16 @@ func (l look) forGroups(title, heading string) look {
 
 func (l look) inPlaceOf(figure string) look {
 	l.standsInFor = figure
+	return l
+}
+
+func (l look) unlessEqualTo(figure string) look {
+	l.repeats = figure
+	return l
+}
+
+func (l look) onlyWith(figure string) look {
+	l.needs = figure
 	return l
 }
 
@@ -128,6 +140,13 @@ var figures = []figure{
 	ofAllRouters("router_busy_ratio"),
 	ofAllRouters("router_utilization"),
 	ofAllRouters("router_wait_ms"),
+	ofRequests("cache_answered_bytes", func(g sim.GroupResult) float64 { return float64(g.CacheAnsweredBytes) }, look{}),
+	ofRequests("byte_hit_ratio", func(g sim.GroupResult) float64 { return float64(g.CacheAnsweredBytes) / float64(g.ContentBytes) },
+		share(62, "Share of received content that came from a cache", "bytes from a cache", "content bytes").unlessEqualTo("cache_answered_ratio")),
+	ofOrigins("origin_interests", func(t sim.Traffic) float64 { return float64(t.OriginInterests) }, look{}),
+	ofOrigins("origin_bytes", func(t sim.Traffic) float64 { return float64(t.OriginBytes) },
+		amount(105, "Content sent by origins", "from origins", "MB", 1e-6).onlyWith("cache_answered")),
+	ofOrigins("origin_interests_per_request", func(t sim.Traffic) float64 { return float64(t.OriginInterests) / float64(t.Requests) }, look{}),
 }
 
 func ofRun(name string, value func(outcome) float64, l look) figure {
@@ -140,6 +159,16 @@ func ofRequests(name string, value func(sim.GroupResult) float64, l look) figure
 		return value(sim.GroupResult{Outcomes: r.Traffic.Outcomes, MeanHops: r.Traffic.MeanHops, Delay: r.Traffic.Delay})
 	}
 	return figure{name, ofAll, value, l}
+}
+
+// ofOrigins is undefined without a built-in producer, since a program's own apps are not counted as origins.
+func ofOrigins(name string, value func(sim.Traffic) float64, l look) figure {
+	return ofRun(name, func(r outcome) float64 {
+		if len(r.Origins) == 0 {
+			return math.NaN()
+		}
+		return value(r.Traffic)
+	}, l)
 }
 
 // ofSatisfied keeps a run that delivered nothing from entering a mean as a delay of zero.
@@ -220,7 +249,7 @@ func columnsOf(planned []string, records []Record) (columns, consumerGroups []st
 func cacheHitRatio(r outcome) float64 {
 	var hits, misses uint64
 	for i, node := range r.Nodes {
-		if spec := &r.scenario.Nodes[i]; spec.Cache > 0 || spec.CacheIsSet {
+		if spec := &r.scenario.Nodes[i]; spec.HasCache() || spec.CacheIsSet {
 			hits, misses = hits+node.CacheHits, misses+node.CacheMisses
 		}
 	}

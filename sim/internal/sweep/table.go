@@ -162,13 +162,19 @@ func (f figure) rankIn(groups []Group) int {
 	return f.look.rank
 }
 
+func (f figure) addsNothing(groups []Group) bool {
+	differs := func(g Group) bool { return math.Abs(g.Means[f.name].Mean-g.Means[f.look.repeats].Mean) > 0.001 }
+	hasNeeded := func(g Group) bool { return g.Means[f.look.needs].Mean > 0 }
+	return f.look.repeats != "" && !slices.ContainsFunc(groups, differs) || f.look.needs != "" && !slices.ContainsFunc(groups, hasNeeded)
+}
+
 // topics lists what people are shown, in order of interest, with named groups before the pooled figures.
 func (r *Results) topics(groups []Group) (outstanding, plain []topic) {
 	var byGroup, pooled []topic
 	ranked := slices.SortedStableFunc(slices.Values(figures), func(a, b figure) int { return cmp.Compare(a.rankIn(groups), b.rankIn(groups)) })
 	for _, f := range ranked {
 		replaced := f.look.standsInFor != "" && shown{name: f.look.standsInFor}.isIn(groups)
-		if f.look.rank == 0 || replaced {
+		if f.look.rank == 0 || replaced || f.addsNothing(groups) {
 			continue
 		}
 		t := r.topicByGroup(f, groups)
