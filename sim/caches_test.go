@@ -162,3 +162,12 @@ func TestPathPlacementsCrossCompressedLinks(t *testing.T) {
 		equal(t, placement, fmt.Sprint(compressed.Nodes), fmt.Sprint(plain.Nodes))
 	}
 }
+
+func TestPrefillHasLoggedSizes(t *testing.T) {
+	trace := writeFile(t, t.TempDir(), "log.txt", []byte("0 small 100\n1 big 9000\n2 big 9000\n3 other 500\n4 big 9000\n5 small 100\n"))
+	r := run(t, line+`
+defaults: {placement: probability, cache_probability: 0}
+consumers: [{node: a, prefix: /p, sizes: logged, trace: '`+trace+"'}]", "topology.nodes", "[a, c, {name: b, cache_bytes: 9.5kB, prefill: popular}]")
+	equal(t, "bytes from the cache, from the origin, and in all",
+		[3]uint64{r.Traffic.CacheAnsweredBytes, r.Traffic.OriginBytes, r.Traffic.ContentBytes}, [3]uint64{27200, 500, 27700})
+}
