@@ -38,6 +38,11 @@ func (s *Shared) MostRequested(consumers []*Consumer, listed *fib.Entries, byRan
 	for i := range names {
 		names[i] = ndn.Name(tally.names[i].name)
 	}
+	// Past its limit Demand leaves no sizes, and a producer would make such a segment in its default size.
+	lacksSize := func(name ndn.Name) bool { _, known := s.sizes[string(name)]; return !known }
+	if len(s.sizes) >= maxForeseenSizes && slices.ContainsFunc(names, lacksSize) {
+		return nil, fmt.Errorf("logged sizes are known beforehand for only the limit of %d segments; use warmup", maxForeseenSizes)
+	}
 	return names, nil
 }
 
