@@ -30,11 +30,11 @@ type router struct {
 
 type routingDaemon struct {
 	command     func(r *router) []string
-	routesUnder string // goes before a router's name in the route to it
+	routesUnder string // goes before a router's name, in a route that only the protocol can bring
 }
 
 func TestRoutingWithNLSR(t *testing.T) {
-	isolated(t, []string{"nfd", "nlsr", "ndnd", "ip", "nsenter"}, routingDaemon{command: nlsr}.testNetworks)
+	isolated(t, []string{"nfd", "nlsr", "ndnd", "ip", "nsenter"}, routingDaemon{nlsr, "/own"}.testNetworks)
 }
 
 func TestRoutingWithDV(t *testing.T) {
@@ -47,15 +47,15 @@ func nlsr(r *router) []string {
 	for _, other := range r.neighbours() {
 		neighbours += fmt.Sprintf("neighbor { name %s face-uri %s link-cost 10 }\n", routerName(other), r.uriOf(other))
 	}
-	return []string{"nlsr", "-f", r.write("nlsr.conf", fmt.Sprintf(`
+	return []string{"nlsr", "-f", r.write("router.conf", fmt.Sprintf(`
 general { network /ndn site /site router /r%d sync-protocol psync state-dir %q }
 neighbors { hello-retries 1 hello-timeout 1 hello-interval 30 adj-lsa-build-interval 5
 %s}
 hyperbolic { state off radius 1 angle 1 }
 fib { max-faces-per-prefix 1 routing-calc-interval 0 }
-advertising { }
+advertising { /own%s 0 }
 security { validator { trust-anchor { type any } } prefix-update-validator { trust-anchor { type any } } }
-`, r.index, r.dir, neighbours))}
+`, r.index, r.dir, neighbours, routerName(r.index)))}
 }
 
 func distanceVector(r *router) []string {
