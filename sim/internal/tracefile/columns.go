@@ -226,7 +226,10 @@ func (r *reader) nameByLayout(t *table, where line) error {
 	}
 	first, second := columns[0], columns[1]
 	paths := t.where(func(column int) bool { return t.holds(column, isPath) })
-	hosts := t.where(func(column int) bool { return t.holds(column, isHost) })
+	hosts := t.where(func(column int) bool {
+		return t.holds(column, isHost) || !r.want.UnderPrefix && t.holds(column, isDotted)
+	})
+	words := t.where(func(column int) bool { return !t.holds(column, isValue) && !t.holds(column, isFace) })
 	addresses := t.where(func(column int) bool { return t.holds(column, isAddress) })
 	timeFirst := t.mostlyRises(first)
 	fitsSecond := !slices.Contains(addresses, second) && !t.holds(second, isDate) && !t.holds(second, isMethod) && (len(paths) == 0 || paths[0] == second)
@@ -245,7 +248,7 @@ func (r *reader) nameByLayout(t *table, where line) error {
 		t.name = second
 	case len(hosts) == 1 && (hosts[0] != first || len(columns) == 2 && t.holds(second, isFace)) && len(addresses) > 0 && t.delimiter == ' ':
 		return errNameList // a hosts file
-	case len(hosts) == 1 && len(t.where(func(column int) bool { return !t.holds(column, isValue) && !t.holds(column, isFace) })) == 1:
+	case len(hosts) == 1 && (len(words) == 1 || hosts[0] != first || !r.want.UnderPrefix): // a log starts with its client
 		t.name = hosts[0]
 	default:
 		return t.errAmbiguous(nameRole, columns)

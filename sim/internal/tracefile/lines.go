@@ -3,6 +3,7 @@ package tracefile
 import (
 	"bytes"
 	"io"
+	"regexp"
 
 	"github.com/namefold/namefold/internal/textfile"
 )
@@ -36,7 +37,10 @@ func (l *lines) takeSample() {
 	}
 }
 
-// isIgnored also takes a spreadsheet's empty rows. A row that starts with #N/A or #REF! is no comment.
+// failedFormula is what a spreadsheet writes for a cell that has no value. It starts no comment.
+var failedFormula = regexp.MustCompile(`^#(N/A|NAME\?|[A-Z/0]+!)`)
+
+// isIgnored also takes a spreadsheet's empty rows.
 func isIgnored(text []byte) bool {
 	text = bytes.TrimSpace(text)
 	if len(text) == 0 {
@@ -44,7 +48,7 @@ func isIgnored(text []byte) bool {
 	}
 	switch text[0] {
 	case '#':
-		return !bytes.HasPrefix(text, []byte("#N/A")) && !bytes.HasPrefix(text, []byte("#REF!")) && !bytes.HasPrefix(text, []byte("#VALUE!"))
+		return !failedFormula.Match(text)
 	case '/':
 		return bytes.HasPrefix(text, []byte("// ")) || string(text) == "//"
 	case ',', ';', '"':

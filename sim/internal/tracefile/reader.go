@@ -165,7 +165,7 @@ func (r *reader) reject(at line, cause error) error {
 	if r.opts.SkipInvalid {
 		return nil
 	}
-	return fmt.Errorf("%w\nThe file looks like %s. Give --skip-invalid to skip lines that are not", r.firstBad, r.form.name)
+	return fmt.Errorf("%w\nThe file looks like %s. Give --skip-invalid to skip the lines that do not fit", r.firstBad, r.form.name)
 }
 
 func (r *reader) noteOrder(at line) {

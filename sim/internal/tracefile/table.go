@@ -170,6 +170,8 @@ func (r *reader) checkName(t *table, at line, f fields, cells [][]byte) (fields,
 	switch {
 	case bytes.IndexByte(f.name, '\n') >= 0:
 		return f, fmt.Errorf("%s is not a name: it has a line break", quote(f.name))
+	case bytes.HasPrefix(f.name, []byte("#")) && failedFormula.Match(f.name):
+		return f, fmt.Errorf("%s is a spreadsheet's error, not a name", quote(f.name))
 	case hasSpace && isRequestLine(f.name):
 		entry := logEntry{fields: f}
 		entry.method, entry.name = cutRequestLine(f.name)

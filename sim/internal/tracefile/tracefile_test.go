@@ -101,6 +101,8 @@ var formCases = []struct {
 	{"hosts as typed", "www.example.com\n", with(names, scenario.TraceFormat{IDs: "typed"}), "/www.example.com", ""},
 	{"a hosts file", "0.0.0.0 a.example.com\n0.0.0.0 b.example.com\n", Reading{}, "/com/example/a, /com/example/b", ""},
 	{"a ranked list", "rank,domain\n1,example.com\n2,example.org\n", Reading{}, "/com/example, /org/example", ""},
+	{"a list with more columns", "1,example.com,News\n2,example.org,Maps\n", Reading{}, "/com/example, /org/example", "took column 2"},
+	{"a client's host before an id", "pc.example.com a\n", names, "!not clear which column", ""},
 	{"URLs", "http://example.com/a\nndn:/b\n", names, "/com/example/a, /b", ""},
 	{"no times", "/a\n/b\n", timed, "!give the consumer a rate", ""},
 
@@ -136,6 +138,7 @@ var formCases = []struct {
 	{"semicolons in a cell", "/a,2024-02-01 00:00:01,Agent (x; y),5\n/b,2024-02-01 00:00:03,Agent (x; y; z),6\n", timed, "/a 0s, /b 2s", "took column 1"},
 	{"prose among paths", "/a\n// a note\n/b\nthe end\n", names, `!:4: "the end" is not a name`, ""},
 	{"a log in one cell", `"h - - [01/Jul/1995:00:00:01 -0400] ""GET /a HTTP/1.0"" 200 1"`, everything, "/a 0s 1 h", ""},
+	{"a failed formula", "time,id\n1,a\n#DIV/0!,b\n", timed, "!:3: the time", ""},
 	{"JSON", `{"time":1,"url":"/a"}`, names, "!JSON", ""},
 
 	{"a web log", webLog, timed, `/A/ 0s, /s?q=a/b%20c 2s, /a "b".gif 5s, /A 6s`, "left out 1 request with a method"},
