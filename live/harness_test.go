@@ -7,6 +7,7 @@ import (
 	"os"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -133,26 +134,16 @@ func (n *network) until(what string, holds func() bool) {
 type program struct {
 	testing.TB
 	*client.Client
-	nonce uint32
 }
 
 func (n *network) dial(socket int) *program {
-	p := &program{TB: n.TB, Client: must(client.Dial(context.Background(), n.sockets[socket])), nonce: nextNonces()}
+	p := &program{TB: n.TB, Client: must(client.Dial(context.Background(), n.sockets[socket]))}
 	n.Cleanup(func() { p.Close() })
 	return p
 }
 
-var nonces struct {
-	sync.Mutex
-	last uint32
-}
-
-func nextNonces() uint32 {
-	nonces.Lock()
-	defer nonces.Unlock()
-	nonces.last += 1 << 20
-	return nonces.last
-}
+// lastNonce keeps one program's Interest from looking like a loop of another's.
+var lastNonce atomic.Uint32
 
 func named(prefix string) protocol.Record {
 	return protocol.Record{}.Bytes(protocol.Name, ndn.MustParseURI(prefix))
@@ -168,8 +159,7 @@ func (p *program) command(topic string, parameters protocol.Record, want uint64)
 func (p *program) register(prefix string) { p.command("rib/register", named(prefix), 200) }
 
 func (p *program) interest(name string) []byte {
-	p.nonce++
-	interest := ndn.Interest{Name: ndn.MustParseURI(name), Nonce: p.nonce, HasNonce: true, Lifetime: patience}
+	interest := ndn.Interest{Name: ndn.MustParseURI(name), Nonce: lastNonce.Add(1), HasNonce: true, Lifetime: patience}
 	return interest.AppendTo(nil)
 }
 

@@ -224,11 +224,10 @@ func TestAnInterruptionEndsAnOpenRunAsAWholeResult(t *testing.T) {
 		t.Errorf("the link was %v in use, want up to %v", r.Links[5].Utilization, want)
 	}
 	for file, want := range map[string]string{
-		"summary.json": `"repeatable": false`, "report.html": "not repeatable", "scenario.resolved.yaml": "--live", "b-c.pcap": "app",
+		"summary.json": `"repeatable": false`, "report.html": "not repeatable", "resolved.yaml": "--live", "link-1-b-c.pcap": "app",
 	} {
-		matches := must(filepath.Glob(filepath.Join(dir, "*"+filepath.Ext(file))))
-		if !slices.ContainsFunc(matches, func(path string) bool { return strings.Contains(string(must(os.ReadFile(path))), want) }) {
-			t.Errorf("none of %v has %q", matches, want)
+		if !strings.Contains(string(must(os.ReadFile(filepath.Join(dir, file)))), want) {
+			t.Errorf("%s lacks %q", file, want)
 		}
 	}
 	if _, err := os.Stat(n.sockets[0].Path); !errors.Is(err, os.ErrNotExist) {

@@ -12,6 +12,8 @@ const (
 	statusPeriod = time.Second
 	// lateShare of one period's events, or of its packets for real faces, may be late before the run counts as lagged.
 	lateShare = 0.01
+	// idleLag is the lag that counts even in a period without real packets, which a smaller one cannot bend.
+	idleLag = 20 * time.Millisecond
 	// maxWaitingWarnings bounds what a blocked terminal can make the run hold.
 	maxWaitingWarnings = 64
 )
@@ -97,10 +99,11 @@ func (m *monitor) look() Status {
 
 	events, deliveries := now.Events-before.Events, now.deliveries-before.deliveries
 	lateEvents, lateDeliveries := now.LateEvents-before.LateEvents, now.lateDeliveries-before.lateDeliveries
-	if !m.lagged && (tooMany(lateEvents, events) || tooMany(lateDeliveries, deliveries)) {
+	matters := deliveries > 0 || now.received > before.received || now.worstLag > idleLag
+	if !m.lagged && matters && (tooMany(lateEvents, events) || tooMany(lateDeliveries, deliveries)) {
 		m.lagged = true
 		m.warn(fmt.Sprintf("at %.0f s the simulation was up to %.1f ms behind the clock: %d of %d events and %d of %d packets for real programs were over %v late, "+
-			"so the times that they measure are off; lighten the scenario or the machine's load",
+			"so times that they measure may be off; lighten the scenario or the machine's load",
 			now.at.Seconds(), now.worstLag.Seconds()*1000, lateEvents, events, lateDeliveries, deliveries, sim.LateAfter))
 	}
 	rate := func(count uint64) float64 { return float64(count) / max(now.at-before.at, 1).Seconds() }

@@ -132,7 +132,7 @@ func (st *Stepper) addTo(result *Result) {
 	result.Live = &r
 	if r.Lagged {
 		result.Hints = append(result.Hints, Hint{"lagged", fmt.Sprintf(
-			"The simulation fell behind the clock: %d of %d events and %d of %d packets for real programs were over %v late, so times that they measured are off.",
+			"The simulation fell behind the clock: %d of %d events and %d of %d packets for real programs were over %v late, so times that they measured may be off.",
 			r.LateEvents, r.Events, r.LateDeliveries, r.Deliveries, LateAfter)})
 	}
 }
