@@ -113,7 +113,7 @@ func (l *Link) sendFrame() {
 		l.frame.HasSequence, l.frame.HasTxSequence = true, true // emit gives the numbers
 	}
 	switch mtu := l.options.MTU; {
-	case mtu != 0 && l.frame.Size() > mtu:
+	case mtu != 0 && exceeds(&l.frame, mtu):
 		l.sendFragments(mtu)
 	case l.frame.CongestionMark != 0 && l.frame.Size() > ndn.MaxPacketSize:
 		l.frame.CongestionMark = 0 // NFD and its clients hang up on a longer frame
@@ -135,6 +135,12 @@ func (l *Link) markIsDue(now time.Duration, queued int) bool {
 		return true
 	}
 	return false
+}
+
+// exceeds measures only a frame that is near the size, since measuring encodes its header.
+func exceeds(frame *ndn.LpPacket, size int) bool {
+	const otherFields = 192 // more than all of them, and every type and length
+	return len(frame.Fragment)+len(frame.Token)+len(frame.Extensions)+len(frame.Acks)+otherFields > size && frame.Size() > size
 }
 
 // sendFragments splits l.frame. Its header fields go on the first fragment only.
