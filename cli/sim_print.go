@@ -84,6 +84,10 @@ func (a *process) printTraffic(r *sim.Result) {
 	if t.CacheAnswered > 0 {
 		a.printCaches(r)
 	}
+	if o := t.Objects; o != nil {
+		a.printf("Objects   %s, fetched in segments: %s complete (%s), %s wholly from caches (%s)\n", formatCount(o.Requested),
+			formatCount(o.Complete), percent(o.Complete, o.Requested), formatCount(o.CacheAnswered), percent(o.CacheAnswered, o.Requested))
+	}
 	a.printLinkLoad(r)
 }
 
