@@ -59,7 +59,10 @@ func (f *Forwarder) answerDownstreams(e *pitEntry, d *data, from *face, stored, 
 		}
 		out := f.onOutgoingData(r.face, d.name, d.wire, r.token)
 		out.CongestionMark, out.NoCache = d.congestionMark, d.noCache
-		out.Trail = f.cache.dataTrail(d.trail, stored)
+		out.Trail = d.trail.next(stored)
+		if f.cache.onPath != nil {
+			out.Trail.Note = f.cache.onPath.NoteData(d.trail)
+		}
 	}
 }
 

@@ -77,7 +77,11 @@ func (f *Forwarder) onContentStoreHit(in *interest, slot uint32) {
 	f.cache.Eviction.Use(int(slot))
 	e := &f.cache.entries[slot]
 	f.cache.setForStrangers(e, e.forStrangers && in.from.isStranger())
-	f.onOutgoingData(in.from, e.name(), e.wire, in.token).Trail = f.cache.hitTrail()
+	out := f.onOutgoingData(in.from, e.name(), e.wire, in.token)
+	out.Trail = Trail{Hops: 1}
+	if f.cache.onPath != nil {
+		out.Trail.Note = f.cache.onPath.NoteHit()
+	}
 }
 
 // onContentStoreMiss is the content store miss pipeline. It makes the Interest
@@ -170,7 +174,10 @@ func (f *Forwarder) onOutgoingInterest(in *interest, e *pitEntry, to *face, nonc
 	out := f.emit(to, wire)
 	out.Transient = out.Transient || rewrite
 	out.From, out.CongestionMark = in.from.id, in.congestionMark
-	out.Trail = f.cache.interestTrail(in.trail)
+	out.Trail = in.trail.next(f.cache.Packets > 0)
+	if f.cache.onPath != nil {
+		out.Trail.Note = f.cache.onPath.NoteInterest(in.trail)
+	}
 	to.Out.Interests++
 	f.trace(InterestOut, to, in.Name)
 }

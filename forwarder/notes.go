@@ -16,30 +16,6 @@ type PathPlacement interface {
 	NoteHit() Note
 }
 
-func (c *cache) interestTrail(arrived Trail) Trail {
-	t := arrived.next(c.Packets > 0)
-	if c.onPath != nil {
-		t.Note = c.onPath.NoteInterest(arrived)
-	}
-	return t
-}
-
-func (c *cache) dataTrail(arrived Trail, stored bool) Trail {
-	t := arrived.next(stored)
-	if c.onPath != nil {
-		t.Note = c.onPath.NoteData(arrived)
-	}
-	return t
-}
-
-func (c *cache) hitTrail() Trail {
-	t := Trail{Hops: 1}
-	if c.onPath != nil {
-		t.Note = c.onPath.NoteHit()
-	}
-	return t
-}
-
 // trailsOf lists the trails of the Interests that wait in the entries. The result is valid until the next call.
 func (c *cache) trailsOf(matches []*pitEntry) []Trail {
 	c.trails = c.trails[:0]
