@@ -10,7 +10,7 @@ import (
 // pay for a dictionary of its own holds no memory for this one.
 var builtin struct {
 	Dictionary
-	wordArray  [literalCount]word
+	wordArray  [literalCount + textOverread/8]word
 	shapeArray [literalCount]shape
 	empty      [1]uint16
 }

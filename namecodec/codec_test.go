@@ -62,9 +62,11 @@ func checkString(t testing.TB, d *Dictionary, s, other []byte, offset int) {
 		for _, probe := range [][]byte{s, other, s[:len(s)/2], append(bytes.Clone(s), 0), flipped(s, offset)} {
 			for _, around := range [][2]string{{"", ""}, {"12345678", ""}, {"", string(s[len(s)/2:]) + "12345678"}} {
 				text := []byte(around[0] + string(probe) + around[1])
-				end, ok := d.Match(code, offset, text, len(around[0]), len(around[0])+len(probe))
-				if ok != bytes.Equal(probe, s) || ok && end != offset+bits {
-					t.Fatalf("code of %q against %q in %q: end %d, %v", s, probe, text, end, ok)
+				for way, match := range []func(*Dictionary, []byte, int, []byte, int, int) (int, bool){(*Dictionary).Match, matchByWords} {
+					end, ok := match(d, code, offset, text, len(around[0]), len(around[0])+len(probe))
+					if ok != bytes.Equal(probe, s) || ok && end != offset+bits {
+						t.Fatalf("way %d, code of %q against %q in %q: end %d, %v", way, s, probe, text, end, ok)
+					}
 				}
 			}
 		}

@@ -21,7 +21,7 @@ func peek(code []byte, bit uint) uint64 {
 	return window << (bit & 7)
 }
 
-// next reads the code word at bit. It returns its symbol's first word and the
+// next reads the code word at bit. It returns its symbol's word and the
 // bit after it, or -1 if the bits are no code word of the table.
 func (d *Dictionary) next(table int, code []byte, bit int) (w word, endBit int) {
 	window := peek(code, uint(bit))
@@ -56,7 +56,7 @@ func (d *Dictionary) AppendDecoded(dst, code []byte, bit int) (out []byte, endBi
 		}
 		w := d.words[id]
 		if s.long() {
-			size, _ = text.put(size, d.words, w)
+			size = text.put(size, d.pool, w)
 		} else {
 			binary.LittleEndian.PutUint64(text[size:], uint64(w))
 			size += w.size()

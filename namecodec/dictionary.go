@@ -30,9 +30,10 @@ type Dictionary struct {
 	slots [tableCount][slotCount]slot
 	// offsets gives, by shape, a symbol's index less its code word.
 	offsets [tableCount][(maxCodeBits + 1) << kindBits]int32
-	// words and shapes go by symbol, in the order of the code words. More words follow, for long anchors.
+	// words and shapes go by symbol, in the order of the code words.
 	words  []word
 	shapes []shape
+	pool   []byte           // the texts that are too long for a word
 	ends   [tableCount]uint // where each table's symbols end
 	index  index
 	// At most one of these is set, by Accelerated.
@@ -83,7 +84,8 @@ func compareCoded(a, b codedSymbol) int {
 // and gives them canonical code words.
 func newDictionary(coded []codedSymbol) (*Dictionary, error) {
 	slices.SortFunc(coded, compareCoded)
-	d := &Dictionary{words: layOutWords(coded), shapes: slices.Grow([]shape(nil), len(coded))}
+	d := &Dictionary{shapes: slices.Grow([]shape(nil), len(coded))}
+	d.words, d.pool = layOutWords(coded)
 	firsts := 0
 	for _, s := range coded {
 		d.shapes = append(d.shapes, s.shape())
@@ -129,8 +131,8 @@ func (d *Dictionary) assignCodes(table int, coded []codedSymbol, firstID int) er
 func (d *Dictionary) symbol(id int) codedSymbol {
 	var text textBuffer
 	w := d.words[id]
-	size, end := text.put(0, d.words, w)
-	return codedSymbol{symbol{string(text[:size]), w&firstFlag != 0, end.last()}, uint8(d.shapes[id].bits())}
+	size := text.put(0, d.pool, w)
+	return codedSymbol{symbol{string(text[:size]), w&firstFlag != 0, w.last()}, uint8(d.shapes[id].bits())}
 }
 
 // Anchors returns the number of anchors.
@@ -149,5 +151,5 @@ func (d *Dictionary) Size() int {
 	if d == &builtin.Dictionary {
 		return 0
 	}
-	return dictionaryBytes + 8*cap(d.words) + cap(d.shapes) + d.index.size() + d.automaton.size() + d.dense.size()
+	return dictionaryBytes + 8*cap(d.words) + cap(d.pool) + cap(d.shapes) + d.index.size() + d.automaton.size() + d.dense.size()
 }

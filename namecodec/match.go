@@ -4,12 +4,17 @@ import "encoding/binary"
 
 // Match reports whether the code that starts at the given bit stands for
 // text[from:to] and, if it does, returns the bit after the code. It compares
-// while it expands, a word at a time, and stops at the first difference.
+// while it expands, a symbol at a time, and stops at the first difference.
 //
 // The code must come from AppendEncoded; for other bits the answer means nothing.
 // Match is fastest when eight more bytes follow the code and text as a whole has
 // eight or more.
 func (d *Dictionary) Match(code []byte, bit int, text []byte, from, to int) (endBit int, ok bool) {
+	return match(d, code, bit, text, from, to)
+}
+
+// matchByWords is Match for any processor.
+func matchByWords(d *Dictionary, code []byte, bit int, text []byte, from, to int) (endBit int, ok bool) {
 	if len(text) < 8 {
 		return d.matchNearEnd(firstTable, code, bit, text, from, to)
 	}
@@ -30,13 +35,11 @@ func (d *Dictionary) Match(code []byte, bit int, text []byte, from, to int) (end
 			w := d.words[id]
 			bit += int(s.bits())
 			window <<= s.bits()
-			for w.more() {
-				if w.differs(textAt(text, from)) {
+			if w.long() {
+				if w.size() > to-from || longTextsDiffer(d.longText(w), text[from:]) {
 					return 0, false
 				}
-				from, w = from+linkedBytes, d.words[w.next()]
-			}
-			if w.differs(textAt(text, from)) {
+			} else if w.differs(textAt(text, from)) {
 				return 0, false
 			}
 			from += w.size()
@@ -50,6 +53,16 @@ func (d *Dictionary) Match(code []byte, bit int, text []byte, from, to int) (end
 		return d.matchNearEnd(firstTable, code, bit, text, from, to)
 	}
 	return d.matchNearEnd(laterTable, code, bit, text, from, to)
+}
+
+// longTextsDiffer reports whether text does not start with anchor, which has 8 to 24 bytes
+// and is no longer than text. Three words that may overlap cover it.
+func longTextsDiffer(anchor, text []byte) bool {
+	last := len(anchor) - 8
+	difference := binary.LittleEndian.Uint64(anchor) ^ binary.LittleEndian.Uint64(text)
+	difference |= binary.LittleEndian.Uint64(anchor[last/2:]) ^ binary.LittleEndian.Uint64(text[last/2:])
+	difference |= binary.LittleEndian.Uint64(anchor[last:]) ^ binary.LittleEndian.Uint64(text[last:])
+	return difference != 0
 }
 
 // textAt returns text[at:], little-endian, as far as it goes and 64 bits hold.
@@ -68,7 +81,7 @@ func (d *Dictionary) matchNearEnd(table int, code []byte, bit int, text []byte, 
 		if bit < 0 {
 			return 0, false
 		}
-		size, w := piece.put(0, d.words, w)
+		size := piece.put(0, d.pool, w)
 		if from+size > to || string(text[from:from+size]) != string(piece[:size]) {
 			return 0, false
 		}

@@ -76,7 +76,7 @@ func (d *Dictionary) cheapestLong(s []byte, text uint64, first word, sizes uint,
 		if size <= wordBytes {
 			best = min(best, d.probe(textWord(text, uint(size))|first, span)+after[size].rest())
 		} else {
-			best = min(best, d.probeChain(s[:size], first, span)+after[size].rest())
+			best = min(best, d.probeLong(s[:size], first, span)+after[size].rest())
 		}
 		if size < len(s) {
 			continue
@@ -84,28 +84,17 @@ func (d *Dictionary) cheapestLong(s []byte, text uint64, first word, sizes uint,
 		if size <= wordBytes {
 			return min(best, d.probe(textWord(text, uint(size))|first|lastFlag, span+1))
 		}
-		return min(best, d.probeChain(s, first|lastFlag, span+1))
+		return min(best, d.probeLong(s, first|lastFlag, span+1))
 	}
 	return best
 }
 
-// probeChain returns the choice of the anchor with a text of more than one word, or unreachable.
-func (d *Dictionary) probeChain(text []byte, flags word, span int) choice {
+// probeLong returns the choice of the anchor with a text of more than one word, or unreachable.
+func (d *Dictionary) probeLong(text []byte, flags word, span int) choice {
 	id := d.index.find(longKey(text, flags, d.index.seed))
 	w := d.words[id]
-	if (w^flags)&firstFlag != 0 {
+	if w>>sizeShift != (flags|longFlag)>>sizeShift|word(len(text)) || longTextsDiffer(d.longText(w), text) {
 		return unreachable
 	}
-	for at := 0; ; w = d.words[w.next()] {
-		if w.differs(textAt(text, at)) {
-			return unreachable
-		}
-		at += w.size()
-		if !w.more() {
-			if at != len(text) || (w^flags)&lastFlag != 0 {
-				return unreachable
-			}
-			return newChoice(id, span, d.shapes[id].bits())
-		}
-	}
+	return newChoice(id, span, d.shapes[id].bits())
 }

@@ -5,9 +5,9 @@ import (
 	"slices"
 )
 
-// anchorBits is about what an anchor adds to a Dictionary's size: its words, the
+// anchorBits is about what an anchor adds to a Dictionary's size: its text, the
 // length of its code word, and its share of the index.
-func anchorBits(s symbol) float64 { return 8 * float64(8*wordCount(len(s.text))+1+5) }
+func anchorBits(s symbol) float64 { return 8 * float64(textBytes(len(s.text))+1+5) }
 
 // prune repeats: parse a part of the sample, price the symbols, and drop the
 // quarter of the anchors that saves least against its own best split. It stops

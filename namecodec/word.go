@@ -1,24 +1,29 @@
 package namecodec
 
-import "encoding/binary"
+import (
+	"cmp"
+	"encoding/binary"
+	"slices"
+)
 
 // A word holds up to seven bytes of a symbol's text, little-endian, so that one
-// load and one comparison check them. A longer text is a chain of words, each
-// but the last with five bytes and the index of the next.
+// load and one comparison check them. A longer text lies in the dictionary's pool.
 //
-//	63    62    61     60-58  56-40  39-0
-//	last  more  first  size   next   text    when more is set
-//	last  more  first  size   text (55-0)    otherwise
+//	63    62    61     60-56  55-0
+//	last  long  first  size   the text, or its offset in the pool if long is set
 type word uint64
 
 const (
 	lastFlag  word = 1 << 63 // the string ends after this word
-	moreFlag  word = 1 << 62 // the symbol goes on in another word
+	longFlag  word = 1 << 62
 	firstFlag word = 1 << 61 // the string starts with this word
 
-	sizeShift   = 58
-	wordBytes   = 7
-	linkedBytes = 5
+	sizeShift = 56
+	sizeMask  = 31
+	wordBytes = 7
+
+	// textOverread is how many bytes may be loaded from the start of any symbol's text.
+	textOverread = 32
 )
 
 // textWord returns the word for the low size bytes of text. For "ab" that is
@@ -27,14 +32,13 @@ func textWord(text uint64, size uint) word {
 	return word(text&(1<<(8*size&63)-1)) | word(size)<<sizeShift
 }
 
-func (w word) size() int  { return int(w >> sizeShift & 7) }
+func (w word) size() int  { return int(w >> sizeShift & sizeMask) }
 func (w word) last() bool { return w&lastFlag != 0 }
-func (w word) more() bool { return w&moreFlag != 0 }
-func (w word) next() uint { return uint(w >> (8 * linkedBytes) & idMask) }
+func (w word) long() bool { return w&longFlag != 0 }
 
-// differs reports whether w's text is not at the low end of text.
+// differs reports whether the text of a word that is not long is not at the low end of text.
 func (w word) differs(text uint64) bool {
-	return (text^uint64(w))&textMasks[w.size()] != 0
+	return (text^uint64(w))&textMasks[w.size()&wordBytes] != 0
 }
 
 var textMasks = [8]uint64{0, 1<<8 - 1, 1<<16 - 1, 1<<24 - 1, 1<<32 - 1, 1<<40 - 1, 1<<48 - 1, 1<<56 - 1}
@@ -46,60 +50,63 @@ func leadingBytes(text string) uint64 {
 	return binary.LittleEndian.Uint64(buffer[:])
 }
 
-// wordCount is the length of the chain for a text of the given size.
-func wordCount(size int) int {
-	return 1 + max(0, size-wordBytes+linkedBytes-1)/linkedBytes
+// textBytes is the memory for a text of the given size, if it shares none.
+func textBytes(size int) int {
+	if size <= wordBytes {
+		return 8
+	}
+	return 8 + size
 }
 
-// layOutWords returns the first word of each symbol, followed by the other
-// words of their chains. Equal ends of chains are stored once.
-func layOutWords(coded []codedSymbol) []word {
-	words := make([]word, len(coded))
-	places := make(map[word]int, len(coded))
-	var chain func(s symbol) word
-	chain = func(s symbol) (w word) {
-		if s.first {
-			w = firstFlag
-		}
-		if len(s.text) <= wordBytes {
-			if s.last {
-				w |= lastFlag
-			}
-			return w | textWord(leadingBytes(s.text), uint(len(s.text)))
-		}
-		rest := chain(symbol{text: s.text[linkedBytes:], last: s.last})
-		if _, ok := places[rest]; !ok {
-			places[rest] = len(words)
-			words = append(words, rest)
-		}
-		return w | moreFlag | textWord(leadingBytes(s.text), linkedBytes) | word(places[rest])<<(8*linkedBytes)
-	}
-	for count := 1; count <= wordCount(maxAnchorBytes); count++ {
-		for id, s := range coded {
-			if wordCount(len(s.text)) == count {
-				w := chain(s.symbol)
-				words[id], places[w] = w, id
-			}
+// layOutWords returns the word of each symbol, and the pool of long texts. Both have
+// capacity for textOverread. A text that starts or ends a longer one shares its bytes.
+func layOutWords(coded []codedSymbol) (words []word, pool []byte) {
+	words = slices.Grow(words, len(coded)+textOverread/8)[:len(coded)]
+	var long []int
+	for id, s := range coded {
+		words[id] = s.flags() | word(len(s.text))<<sizeShift
+		if len(s.text) > wordBytes {
+			long = append(long, id)
+		} else {
+			words[id] |= word(leadingBytes(s.text))
 		}
 	}
-	return append([]word(nil), words...)
+	if len(long) == 0 {
+		return words, nil
+	}
+	slices.SortStableFunc(long, func(a, b int) int { return cmp.Compare(len(coded[b].text), len(coded[a].text)) })
+	offsets := map[string]int{}
+	for _, id := range long {
+		text := coded[id].text
+		if _, pooled := offsets[text]; !pooled {
+			for size := wordBytes + 1; size <= len(text); size++ {
+				offsets[text[:size]], offsets[text[len(text)-size:]] = len(pool), len(pool)+len(text)-size
+			}
+			pool = append(pool, text...)
+		}
+		words[id] |= longFlag | word(offsets[text])
+	}
+	return words, append(slices.Grow([]byte(nil), len(pool)+textOverread), pool...)
 }
+
+// longText returns the text of a long word.
+func (d *Dictionary) longText(w word) []byte { return d.pool[uint32(w):][:w.size()] }
 
 // A textBuffer that holds up to textBufferFill bytes has room for one more
 // symbol, stored in whole words.
-type textBuffer [textBufferFill + maxAnchorBytes + 8]byte
+type textBuffer [textBufferFill + storedTextBytes]byte
 
-const textBufferFill = 36
+const (
+	textBufferFill  = 40
+	storedTextBytes = (maxAnchorBytes + 7) &^ 7
+)
 
-// put stores at text[size:] the chain that starts with w. It returns the new
-// size and the chain's last word.
-func (text *textBuffer) put(size int, words []word, w word) (int, word) {
-	for {
+// put stores the text of w at text[size:], and returns the new size.
+func (text *textBuffer) put(size int, pool []byte, w word) int {
+	if w.long() {
+		*(*[storedTextBytes]byte)(text[size:]) = [storedTextBytes]byte(pool[uint32(w):][:storedTextBytes])
+	} else {
 		binary.LittleEndian.PutUint64(text[size:], uint64(w))
-		size += w.size()
-		if !w.more() {
-			return size, w
-		}
-		w = words[w.next()]
 	}
+	return size + w.size()
 }
