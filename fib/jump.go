@@ -9,6 +9,7 @@ import (
 	"unsafe"
 
 	"github.com/namefold/namefold/internal/heapsize"
+	"github.com/namefold/namefold/internal/prefetch"
 	"github.com/namefold/namefold/ndn"
 )
 
@@ -24,8 +25,8 @@ type jumpTable struct {
 	// records holds, from byte 1 on: directory id:32, weight:32, length:8, prefix.
 	// Readers never read a weight, and the rest is written once, before its slot.
 	records []byte
-	shift   uint         // takes a hash to its slot
 	depth   atomic.Int32 // how many prefixes of a name are worth hashing
+	trunk   trunk
 
 	used, live, count int // bytes of records written, and still in a slot; slots in use
 	weightByDepth     [maxJumpDepth + 1]int64
@@ -55,41 +56,59 @@ func worthAJump(prefixBytes, weight int) bool {
 	return prefixBytes <= maxJumpPrefix && weight >= prefixesPerJumpByte*(jumpHeader+prefixBytes+slotsPerJump*slotBytes)
 }
 
-// hashComponent extends the hash of a prefix by the component from at to end, of a
-// name of 8 bytes or more. It takes the first and the last 8 bytes. For a shorter component
-// both are the 8 bytes before end, with zeros for those before the name's start.
-func hashComponent(hash uint64, name unsafe.Pointer, at, end int) uint64 {
-	last := positive(end - 8)
-	past := uint(8*(last+8-end)) & 63
-	first := at - positive(at-last)
-	return fold(wordAt(name, uint(first))<<past^hash, wordAt(name, uint(last))<<past^goldenRatio)
+// hashComponent extends the hash of a prefix by the component at p, whose second byte is
+// length. It takes the component's first and last 8 bytes, and reads 8 however short it is.
+func hashComponent(hash uint64, p unsafe.Pointer, length byte) uint64 {
+	w := &componentWords[length]
+	return fold(wordAt(p, 0)&w.mask^hash, wordAt(p, w.last)&w.mask^goldenRatio)
 }
+
+// componentWords says, by a component's length, which bytes of a word it fills and where its last word starts.
+var componentWords = func() (words [256]struct {
+	mask uint64
+	last uint
+}) {
+	for length := range words {
+		words[length].mask, words[length].last = lowBytes[min(2+length, 8)], uint(max(2+length-8, 0))
+	}
+	return words
+}()
 
 // jumpSeed starts every hash. It need not be secret: a collision only loses a jump.
 const jumpSeed = 0xd6e8feb86659fd93
 
 func jumpTag(hash uint64) uint32 { return uint32(hash) &^ jumpOffsetMask }
 
+// slotOf checks no bounds, since the number of slots is a power of two.
+func (t *jumpTable) slotOf(hash uint64) *atomic.Uint32 {
+	return (*atomic.Uint32)(unsafe.Add(unsafe.Pointer(unsafe.SliceData(t.slots)), slotBytes*(int(hash>>32)&(len(t.slots)-1))))
+}
+
 // probe returns the offset of the record that is likely to be of the longest prefix of name, or 0.
 // It takes each component's second byte for its length; the record's bytes decide.
+// It leaves out the components that start in the last 7 bytes.
 func (t *jumpTable) probe(name ndn.Name) (offset uint32) {
-	if len(name) < 8 {
-		return 0
+	p, left, hash, depth := unsafe.Pointer(unsafe.SliceData(name)), len(name), uint64(jumpSeed), t.depth.Load()
+	if shared := len(t.trunk.prefix); shared != 0 && shared < left && string(name[:shared]) == t.trunk.prefix {
+		p, left, hash, depth = unsafe.Add(p, shared), left-shared, t.trunk.hash, depth-t.trunk.depth
 	}
-	p, hash, at := unsafe.Pointer(unsafe.SliceData(name)), uint64(jumpSeed), 0
-	for depth := t.depth.Load(); depth > 0 && at+1 < len(name); depth-- {
-		end := at + 2 + int(name[at+1])
-		if end >= len(name) {
+	for ; depth > 0 && left >= 8; depth-- {
+		length := *(*byte)(unsafe.Add(p, 1))
+		left -= 2 + int(length)
+		if left <= 0 {
 			break
 		}
-		hash, at = hashComponent(hash, p, at, end), end
-		// The mask is all ones if the tags are equal. A branch here would often be mispredicted.
-		slot := t.slots[hash>>(t.shift&63)].Load()
-		difference := slot ^ jumpTag(hash)
-		equal := uint32((int64(difference) - 1<<jumpOffsetBits) >> 63)
-		offset ^= (offset ^ difference) & equal
+		hash, p = hashComponent(hash, p, length), unsafe.Add(p, 2+int(length))
+		// Equal tags cancel, and leave the offset. The compiler makes this a conditional move.
+		if difference := t.slotOf(hash).Load() ^ jumpTag(hash); difference <= jumpOffsetMask {
+			offset = difference
+		}
 	}
 	return offset
+}
+
+func (t *jumpTable) prefetch(offset uint32) {
+	prefetch.Line(unsafe.Add(unsafe.Pointer(unsafe.SliceData(t.records)), offset))
 }
 
 // follow returns the directory and the prefix's length if the record is of a proper prefix of name.
@@ -115,7 +134,7 @@ func hashPrefix(prefix ndn.Name) (hash uint64, depth int, ok bool) {
 		if end > len(prefix) {
 			return 0, 0, false
 		}
-		hash, at = hashComponent(hash, unsafe.Pointer(&padded), at, end), end
+		hash, at = hashComponent(hash, unsafe.Pointer(&padded[at]), padded[at+1]), end
 	}
 	return hash, depth, depth <= maxJumpDepth
 }
@@ -132,7 +151,7 @@ func newJumpTable(jumps []jump, room int) *jumpTable {
 		size += jumpHeader + len(j.prefix)
 	}
 	slotBits := bits.Len(uint(slotsPerJump*len(jumps)*2/3 + 8))
-	t := &jumpTable{slots: make([]atomic.Uint32, 1<<slotBits), records: make([]byte, size), shift: uint(64 - slotBits), used: 1}
+	t := &jumpTable{slots: make([]atomic.Uint32, 1<<slotBits), records: make([]byte, size), trunk: trunkOf(jumps), used: 1}
 	for _, j := range jumps {
 		t.add(j)
 	}
@@ -163,7 +182,7 @@ func (t *jumpTable) add(j jump) bool {
 	if !ok {
 		return true
 	}
-	slot := &t.slots[hash>>t.shift]
+	slot := t.slotOf(hash)
 	if offset := slot.Load() & jumpOffsetMask; offset != 0 {
 		holder := t.jumpAt(offset)
 		if holder.weight >= j.weight {
@@ -212,13 +231,13 @@ func (t *jumpTable) addWeight(depth, weight int) {
 }
 
 // noJumps is shared by the stores that have none. It has no room, so it never changes.
-var noJumps = &jumpTable{slots: make([]atomic.Uint32, 1), shift: 64}
+var noJumps = &jumpTable{slots: make([]atomic.Uint32, 1)}
 
 func (t *jumpTable) size() int {
 	if t == noJumps {
 		return 0
 	}
-	return heapsize.Of(t) + heapsize.Slice(t.slots) + heapsize.Slice(t.records)
+	return heapsize.Of(t) + heapsize.Slice(t.slots) + heapsize.Slice(t.records) + heapsize.Round(len(t.trunk.prefix))
 }
 
 // setJumps replaces the store's table of jumps.
@@ -247,7 +266,7 @@ func (s *store) offerJump(prefix ndn.Name, id directoryID) {
 func (s *store) forgetJump(prefix ndn.Name, id directoryID) {
 	t := s.jumps.Load()
 	hash, _, ok := hashPrefix(prefix)
-	slot := &t.slots[hash>>t.shift]
+	slot := t.slotOf(hash)
 	if offset := slot.Load() & jumpOffsetMask; !ok || offset == 0 || t.jumpAt(offset).directory != id {
 		return
 	}

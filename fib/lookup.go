@@ -122,7 +122,12 @@ func (r *reader) walk(c *cursor, name ndn.Name) bool {
 		return false
 	}
 	for {
-		slot := r.locate(c, name)
+		d := r.shape(c.directory)
+		if r.overtaken() {
+			return false
+		}
+		c.position, c.tail = r.position(name, c.key.from, c.key.to, d.headBytes())
+		slot := r.slotFor(d, c.position)
 		if slot == nil {
 			return false
 		}
@@ -136,16 +141,6 @@ func (r *reader) walk(c *cursor, name ndn.Name) bool {
 			return true
 		}
 	}
-}
-
-// locate returns the slot for the cursor's key, or nil if the reader was overtaken.
-func (r *reader) locate(c *cursor, name ndn.Name) *atomic.Uint32 {
-	d := r.shape(c.directory)
-	if r.overtaken() {
-		return nil
-	}
-	c.position, c.tail = r.position(name, c.key.from, c.key.to, d.headBytes())
-	return r.slotFor(d, c.position)
 }
 
 // slotFor returns the slot of a hash in a directory, or nil if the reader was overtaken.

@@ -27,11 +27,12 @@ func (t *Trie) LookupBatch(names []ndn.Name, matches []Match) {
 }
 
 // lookupBatch takes all names one directory further in each round: it asks for
-// all slots, then for all buckets, and only then reads them. It reports false
-// if an update overtook it.
+// all shapes, then for all slots, then for all buckets, and only then searches those.
+// It reports false if an update overtook it.
 func (s *store) lookupBatch(names []ndn.Name, matches []Match) bool {
 	var (
 		cursors [batchLanes]cursor
+		shapes  [batchLanes]shape
 		slots   [batchLanes]*atomic.Uint32
 		buckets [batchLanes]ref
 		offsets [batchLanes]uint32
@@ -40,6 +41,7 @@ func (s *store) lookupBatch(names []ndn.Name, matches []Match) bool {
 	r, jumps := s.reader(), s.jumps.Load()
 	for i, name := range names {
 		offsets[i] = jumps.probe(name)
+		jumps.prefetch(offsets[i])
 	}
 	active := lanes[:0]
 	for i, name := range names {
@@ -52,7 +54,15 @@ func (s *store) lookupBatch(names []ndn.Name, matches []Match) bool {
 	}
 	for len(active) > 0 {
 		for _, i := range active {
-			slots[i] = r.locate(&cursors[i], names[i])
+			shapes[i] = r.shape(cursors[i].directory)
+		}
+		if r.overtaken() {
+			return false
+		}
+		for _, i := range active {
+			c := &cursors[i]
+			c.position, c.tail = s.position(names[i], c.key.from, c.key.to, shapes[i].headBytes())
+			slots[i] = r.slotFor(shapes[i], c.position)
 			if slots[i] == nil {
 				return false
 			}
@@ -60,9 +70,11 @@ func (s *store) lookupBatch(names []ndn.Name, matches []Match) bool {
 		}
 		for _, i := range active {
 			buckets[i] = ref(slots[i].Load())
-			if r.overtaken() {
-				return false
-			}
+		}
+		if r.overtaken() {
+			return false
+		}
+		for _, i := range active {
 			prefetch.ThreeLines(unsafe.Pointer(unsafe.SliceData(r.block(buckets[i]))))
 		}
 		going := 0
