@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/namefold/namefold/fib/internal/hugepage"
 	"github.com/namefold/namefold/internal/heapsize"
 	"github.com/namefold/namefold/ndn"
 )
@@ -22,6 +23,7 @@ import (
 // A lookup hashes every prefix of the name in one pass. A single lookup then prefetches all
 // their buckets, and so waits for memory twice however deep the name is. A batch is bound by
 // the number of its cache misses instead, so it first asks a Bloom filter of a byte a prefix.
+// That leaves about one bucket a name, so a binary search on lengths has nothing to save.
 type flatTable struct {
 	*flatStore // replaced whole when the table grows or has much waste, so that All can go on over the old one
 }
@@ -79,6 +81,9 @@ func buildFlatStore(entries *Entries, keys flatKeys, opts Options) (*flatStore, 
 		}
 		opts.report(i+1, entries.Len())
 	}
+	hugepage.Request(s.buckets)
+	hugepage.Request(s.filter)
+	hugepage.Request(s.arena)
 	return s, nil
 }
 

@@ -114,6 +114,13 @@ func (s *flatStore) sift(candidates []flatCandidate) []flatCandidate {
 	return candidates[:kept]
 }
 
+func (s *flatStore) prefetchFilter(candidates []flatCandidate) {
+	for _, c := range candidates {
+		word, _ := s.filterBits(c.hash)
+		prefetch.Line(unsafe.Pointer(word))
+	}
+}
+
 func (s *flatStore) prefetchBuckets(candidates []flatCandidate) {
 	for i := len(candidates) - 1; i >= 0; i-- {
 		prefetch.Line(unsafe.Pointer(&s.buckets[s.home(candidates[i].hash)]))
@@ -152,8 +159,8 @@ func (t *flatTable) Lookup(name ndn.Name) Match {
 	return t.longestOf(candidates, name)
 }
 
-// LookupBatch takes the names through its steps together: hash, sift, prefetch the buckets,
-// prefetch the records that the tags point to, and compare.
+// LookupBatch takes the names through its steps together: hash, sift, read the tags, and
+// compare the records. Each step prefetches what the next will read.
 func (t *flatTable) LookupBatch(names []ndn.Name, matches []Match) {
 	const together = 32
 	var words flatWords
@@ -166,12 +173,11 @@ func (t *flatTable) LookupBatch(names []ndn.Name, matches []Match) {
 			first := len(all)
 			all = s.appendCandidates(all, names[count], &words)
 			lists[count] = all[first:]
+			s.prefetchFilter(lists[count])
 		}
 		for i := range count {
 			lists[i] = s.sift(lists[i])
-		}
-		for _, list := range lists[:count] {
-			s.prefetchBuckets(list)
+			s.prefetchBuckets(lists[i])
 		}
 		for i := range count {
 			var record uint32
