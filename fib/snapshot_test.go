@@ -48,6 +48,34 @@ func TestASnapshotOfAnyKindOpensAsAnyKind(t *testing.T) {
 	}
 }
 
+// ownTable is a program's own kind of table.
+type ownTable struct{ Table }
+
+func TestASnapshotOpensAsARegisteredKindAndIsWrittenFromOne(t *testing.T) {
+	const kind = "own"
+	err := Register(kind, func(entries *Entries, opts Options) (Table, error) {
+		return ownTable{buildHashTable(entries, opts)}, nil
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		registry.kinds = slices.DeleteFunc(registry.kinds, func(k Kind) bool { return k == kind })
+		delete(registry.builders, kind)
+	})
+	source := newNameSource(4)
+	m := source.model(100)
+	file := writeSnapshot(t, Snapshot{FIB: NewFIB(mustBuild(t, m.entries(), Options{Kind: kind}), nil)})
+	got, err := ReadSnapshot(bytes.NewReader(file), Options{Kind: kind})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, own := got.FIB.Table().(ownTable); !own {
+		t.Errorf("the table is a %T", got.FIB.Table())
+	}
+	checkAgainstModel(t, got.FIB.Table(), m, source.known)
+}
+
 // handMade is a snapshot of version 1 written from docs/formats.md: one face, two sets,
 // raw labels, one-bit values, and the given nodes, spelled in bits.
 func handMade(nodes string) []byte { return handMadeAs("\x01", "", nodes) }
