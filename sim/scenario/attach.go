@@ -33,8 +33,8 @@ type attachKeys struct {
 }
 
 func isOpenEnded(root *yamldoc.Value, opts Options) bool {
-	attach, duration := root.Get("attach"), root.Get("duration")
-	return (opts.Live || attach != nil && len(attach.Items) > 0) && (duration == nil || duration.Kind == yamldoc.Empty)
+	attach := root.Get("attach")
+	return (opts.Live || attach != nil && len(attach.Items) > 0) && root.Get("duration") == nil
 }
 
 func (r *resolver) attach() error {
