@@ -141,7 +141,7 @@ var packetCases = []packetCase{
 	}, {
 		title: "Two packets of one name, by digest",
 		play: func(b *bench) {
-			b.cacheVersions(2)
+			b.cacheVersions("1", "2")
 			b.a.ask("/x" + digestOf(b.data("/x", "1")))
 			b.a.ask("/x" + digestOf(b.data("/x", "2")))
 		},
@@ -149,15 +149,18 @@ var packetCases = []packetCase{
 	}, {
 		title: "Several cached packets of one name, asked for without a digest",
 		play: func(b *bench) {
-			b.root = "/fixed" // the digests must not depend on the case's place
-			b.cacheVersions(4)
+			b.root = "/fixed" // under which the content 4 has the lesser digest
+			b.cacheVersions("4", "1")
 			b.a.ask("/x")
 		},
-		nfd: "a Data 1", ours: "a Data 4",
+		nfd: "a Data 4", ours: "a Data 1",
 	}, {
 		title: "A fifth cached packet of one name",
-		play:  func(b *bench) { b.cacheVersions(5); b.a.ask("/x" + digestOf(b.data("/x", "1"))) },
-		nfd:   "a Data 1", ours: "u Interest",
+		play: func(b *bench) {
+			b.cacheVersions("1", "2", "3", "4", "5")
+			b.a.ask("/x" + digestOf(b.data("/x", "1")))
+		},
+		nfd: "a Data 1", ours: "u Interest",
 	}, {
 		title: "A parameters digest that is wrong, or has no parameters",
 		play: func(b *bench) {
@@ -311,11 +314,11 @@ var packetCases = []packetCase{
 	},
 }
 
-// cacheVersions has packets named /x cached, with the contents 1 to count.
-func (b *bench) cacheVersions(count int) {
+// cacheVersions has packets named /x cached, with these contents.
+func (b *bench) cacheVersions(contents ...string) {
 	b.route(b.u)
-	for i := range count {
-		data := b.data("/x", fmt.Sprint(i+1))
+	for _, content := range contents {
+		data := b.data("/x", content)
 		b.a.ask("/x" + digestOf(data))
 		b.u.sendWire(data)
 	}
