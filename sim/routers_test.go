@@ -180,3 +180,25 @@ func TestChurn(t *testing.T) {
 	near(t, "the growth of the aggregated table", float64(core[len(core)-1]-2500), 270.0/4-15, 30)
 	equal(t, "the result without recording", simulated(t, runWith(t, sc, sim.Options{})), simulated(t, r))
 }
+
+func TestTheWasteOfUpdatesCountsOnlyWhereResultsDependOnIt(t *testing.T) {
+	text := access + sites(t, 100, 2) + "fib: plain\nduration: 1s\nconsumers: [{node: home, rate: 1}]"
+	sc := load(t, text, "routes.churn", "500", "routes.origin_depth", "1", "topology.nodes.2.aggregate", "true",
+		"topology.nodes.1.processing.fast_memory", "1kB")
+	options := sim.Options{MeasureRouters: sim.SomeRouters, CompareRouters: true}
+	unrecorded := runWith(t, sc, options).Measured
+	options.Recorder.Sample = func(*sim.Sample) error { return nil }
+	recorded := runWith(t, sc, options).Measured
+	equal(t, "routers' tables when recorded", fmt.Sprint(recorded.Routers, recorded.Alternatives), fmt.Sprint(unrecorded.Routers, unrecorded.Alternatives))
+	// The home and the edge have the same prefixes, and one next hop for all of them.
+	equal(t, "the edge's routes, built each way", fmt.Sprint(recorded.Alternatives[1].Tables), fmt.Sprint(recorded.Alternatives[0].Tables))
+	if home, edge := recorded.Routers[0], recorded.Routers[1]; edge.Bytes <= home.Bytes {
+		t.Errorf("the table that set the edge's lookup time, %+v, has no more bytes than a new one, %+v", edge, home)
+	}
+}
+
+func TestAMissTakesTheDefaultRouteAtItsOwnCost(t *testing.T) {
+	told := story(t, access+sites(t, 500, 0), "/site00007/x", "topology.nodes.0", "{name: home, fib: hash, fib_memory: 1kB, fib_keep: popular, default_route: edge}",
+		"consumers", "[{node: home, rate: 1, zipf: {s: 1}}]")
+	tells(t, told, "home: matches the default route: edge at cost 0; /site00007 did not fit")
+}

@@ -101,7 +101,7 @@ func (r *recording) routerSection(result *sim.Result, drawing page.Drawing) page
 	}
 	section.Text = "Each table is the router’s own at the end of the run, with its own next hops."
 	if r.sc.Routes != nil && r.sc.Routes.Churn > 0 && len(result.Measured.Routers) > 0 {
-		section.Text += " With aggregation, fib_memory or fast_memory, its bytes can include the waste of updates; the others are built afresh."
+		section.Text += " With fib_memory or fast_memory, its bytes can include the waste of updates; the others are built afresh."
 	}
 	if len(shown) < len(all) {
 		section.Text += fmt.Sprintf(" Listed: %s of %s routers, with the largest and the smallest.", count(len(shown)), count(len(all)))

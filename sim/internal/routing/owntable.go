@@ -18,6 +18,7 @@ type ownTable struct {
 	kept      *keptRoutes // nil without a limit on memory
 
 	prefixes, bytes int
+	updated         bool // since it was built, so bytes may include waste
 }
 
 // hopNumbers numbers lists of next hops, alike if fib.SameOrder holds. Each keeps the costs that it was first seen with.
@@ -84,7 +85,7 @@ func (n *Router) newTable(kind fib.Kind, aggregate bool) (*ownTable, error) {
 func (t *ownTable) build() (err error) {
 	n := t.router
 	defer n.claimPanic()
-	t.sets = n.numberHops()
+	t.sets, t.updated = n.numberHops(), false
 	if t.kept != nil {
 		return t.kept.fill()
 	}
@@ -125,6 +126,7 @@ func (t *ownTable) follow(changed ...ndn.Name) error {
 	if t.table == nil {
 		return t.build()
 	}
+	t.updated = true
 	if t.kept != nil {
 		return t.kept.follow(changed)
 	}
@@ -184,7 +186,8 @@ func (t *ownTable) lookup(name ndn.Name) route {
 	switch {
 	case !match.Found:
 		return route{}
-	case t.kept != nil && t.kept.guards() && match.Value == t.kept.guard:
+	case t.kept != nil && t.kept.guards() && match.Value == t.kept.guard,
+		match.Length == 0 && t.router.OwnRoute(nil) != nil: // the table does not keep its costs
 		hops := t.router.OwnRoute(nil)
 		return route{found: hops != nil, own: true, hops: hops}
 	}

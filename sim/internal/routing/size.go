@@ -34,7 +34,7 @@ func (r *Routes) addTables() error {
 			return err
 		}
 		n.share(r.tables[n.Kind()])
-		if p := n.spec.Processing; p != nil && p.FastMemory > 0 {
+		if n.hasFastMemory() {
 			timed = append(timed, n)
 		}
 	}
@@ -159,16 +159,12 @@ func (r *Routes) total(routers []*Router) (total int) {
 	return total
 }
 
-// Measure builds a table of the router's present routes, within its limit on memory, and returns its size.
-// The router's own table is left as it is.
+// Measure returns the size of a table newly built from the router's present routes. Its own table is left as it
+// is. Under a limit on memory, kind and aggregate must be the router's own.
 func (n *Router) Measure(kind fib.Kind, aggregate bool) (prefixes, bytes int, err error) {
 	t := n.table
-	if t == nil || kind != n.Kind() || aggregate != n.spec.Aggregate {
-		model := n
-		if n.limited != nil && (kind != n.Kind() || aggregate) {
-			model = n.withoutSharing() // other routes would fit
-		}
-		t, err = model.newTable(kind, aggregate)
+	if t == nil || t.updated || kind != n.Kind() || aggregate != n.spec.Aggregate {
+		t, err = n.newTable(kind, aggregate)
 		if err != nil {
 			return 0, 0, err
 		}
@@ -176,12 +172,17 @@ func (n *Router) Measure(kind fib.Kind, aggregate bool) (prefixes, bytes int, er
 	return t.prefixes, t.bytes, nil
 }
 
-func (n *Router) withoutSharing() *Router {
-	model := &Router{routes: n.routes, index: n.index, spec: n.spec, whole: n.whole}
-	for value := range uint32(n.hops.Len()) {
-		model.hops.Set(value, n.hops.Get(value))
+// measureOwn counts the waste of updates only where results depended on it. Other routers keep a table only
+// while a run is recorded, which must not change their size.
+func (n *Router) measureOwn() (prefixes, bytes int, err error) {
+	if n.table != nil && (n.spec.FIBMemory > 0 || n.hasFastMemory()) {
+		return n.table.prefixes, n.table.bytes, nil
 	}
-	return model
+	return n.Measure(n.Kind(), n.spec.Aggregate)
+}
+
+func (n *Router) hasFastMemory() bool {
+	return n.spec.Processing != nil && n.spec.Processing.FastMemory > 0
 }
 
 // Measurement is the size of one router's own table.
@@ -200,7 +201,7 @@ func (r *Routes) MeasureRouters(all bool) ([]Measurement, error) {
 	return sizes, r.forEachRouter("measuring routers' tables", routers, func(i int) (err error) {
 		n := routers[i]
 		sizes[i].Node = n.index
-		sizes[i].Prefixes, sizes[i].Bytes, err = n.Measure(n.Kind(), n.spec.Aggregate)
+		sizes[i].Prefixes, sizes[i].Bytes, err = n.measureOwn()
 		return err
 	})
 }
