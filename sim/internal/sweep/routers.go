@@ -138,10 +138,29 @@ func routerTopics(groups []Group) (topics []topic) {
 				t = append(t, s)
 			}
 		}
-		if len(t) > 1 && len(t) <= page.Colours && slices.ContainsFunc(t, func(s shown) bool { return s.standsOut(groups) }) {
+		if len(t) <= page.Colours && slices.ContainsFunc(t, func(s shown) bool { return s.standsOut(groups) }) {
 			topics = append(topics, t)
 		}
 	}
 	slices.SortFunc(topics, func(a, b topic) int { return a[0].rank - b[0].rank })
 	return topics
+}
+
+// withRouters returns the routers' topics that lead, and the pooled ones without those that repeat one router's.
+// If no topic compares routers, none leads: each takes its rank among the pooled.
+func withRouters(pooled []topic, groups []Group) (leading, rest []topic) {
+	ofRouters := routerTopics(groups)
+	rest = slices.DeleteFunc(pooled, func(all topic) bool {
+		return slices.ContainsFunc(ofRouters, func(t topic) bool {
+			differs := func(g Group) bool { return g.Means[t[0].name].Mean != g.Means[all[0].name].Mean }
+			return len(t) == 1 && strings.HasPrefix(t[0].name, all[0].name+"@") && !slices.ContainsFunc(groups, differs)
+		})
+	})
+	if slices.ContainsFunc(ofRouters, func(t topic) bool { return len(t) > 1 }) {
+		return ofRouters, rest
+	}
+	rank := func(t topic) int { return figure{name: t[0].name, look: t[0].look}.rankIn(groups) }
+	rest = append(ofRouters, rest...)
+	slices.SortStableFunc(rest, func(a, b topic) int { return rank(a) - rank(b) })
+	return nil, rest
 }

@@ -1,6 +1,9 @@
 package sweep
 
-import "testing"
+import (
+	"strings"
+	"testing"
+)
 
 func TestRoutersGetColumnsAndTheHeadlineNamesTheirLimits(t *testing.T) {
 	// One router serves 1,000 packets a second, and the other 250.
@@ -42,5 +45,23 @@ sweep: {fib: [plain, hash], topology.nodes.0.fib_memory: [8kB, 16kB]}
 			t.Errorf("the edge's table takes %g bytes of %g", bytes, limit)
 		}
 	}
-	wantInReport(t, folder, "Share of FIB lookups that miss, with ", "Mean prefixes in a FIB")
+	wantInReport(t, folder, "Share of FIB lookups that miss, with ", "Prefixes in the FIB for edge", "FIB memory for edge")
+}
+
+func TestOneRouteCacheLeadsBesideARouterThatOnlyAggregates(t *testing.T) {
+	results, _ := swept(t, `
+duration: 1s
+fib: hash
+topology:
+  nodes: [{name: edge, fib_keep: popular, default_route: core}, {name: core, aggregate: true}]
+  links: [{from: edge, to: core, bandwidth: 1Gbps}]
+routes: {synthetic: 1000, origins: [core], payload: 8}
+consumers: [{node: edge, rate: 200}]
+sweep: {topology.nodes.0.fib_memory: [8kB, 32kB]}
+`)
+	headings := results.Table(100)[0]
+	all := strings.Join(headings, "; ")
+	if headings[2] != "edge FIB misses (%)" || strings.Count(all, "FIB misses") != 1 {
+		t.Errorf("the columns are %s", all)
+	}
 }

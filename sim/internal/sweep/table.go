@@ -187,7 +187,8 @@ func (r *Results) topics(groups []Group) (outstanding, plain []topic) {
 			pooled = append(pooled, topic{all})
 		}
 	}
-	for _, t := range slices.Concat(r.metricTopics(groups), routerTopics(groups), byGroup, pooled) {
+	byRouter, pooled := withRouters(pooled, groups)
+	for _, t := range slices.Concat(r.metricTopics(groups), byRouter, byGroup, pooled) {
 		if slices.ContainsFunc(t, func(s shown) bool { return s.standsOut(groups) }) {
 			outstanding = append(outstanding, t)
 		} else {
