@@ -24,7 +24,8 @@ func (s *simulation) readPrefixes(spec *scenario.Routes) (*fib.Entries, error) {
 		return all, err
 	}
 	if spec.Sample > all.Len() {
-		s.warnf("routes.sample is %d, but there are only %d prefixes, so all are kept", spec.Sample, all.Len())
+		// Without the sample's size, a sweep over it gives this warning once.
+		s.warnf("routes.sample asks for more, but there are only %d prefixes, so all are kept", all.Len())
 		return all, nil
 	}
 	// The first of one shuffled order, so that a smaller sample is part of a larger one.

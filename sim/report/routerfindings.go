@@ -38,6 +38,9 @@ func (all routers) processingFinding(prefixes int) string {
 		return ""
 	}
 	opening := "With " + counted(prefixes, "prefix", "prefixes") + ", "
+	if slices.ContainsFunc(timed, func(r router) bool { return r.spec.Aggregate || r.spec.FIBMemory > 0 }) {
+		opening = "With " + counted(prefixes, "prefix", "prefixes") + " in the network, " // its own table holds fewer
+	}
 	state := func(r router) string {
 		if p := r.Processing; p.Dropped > 0 {
 			return quoted(r) + " drops " + share(p.Dropped, p.Arrived) + " of packets"

@@ -98,6 +98,7 @@ func (l layout) limitHeadline(curves []curve) string {
 	}
 	slices.SortStableFunc(curves, func(a, b curve) int { return limit(a) - limit(b) })
 	var parts []string
+	previous := ""
 	for _, c := range curves {
 		kept := limit(c)
 		for i := kept; i < len(c.groups); i++ {
@@ -105,14 +106,19 @@ func (l layout) limitHeadline(curves []curve) string {
 				return "" // it recovers, so there is no one limit
 			}
 		}
+		var where string
 		switch kept {
 		case 0:
-			parts = append(parts, "already at "+l.place(c.groups[0])+" for "+c.name)
+			where = "already at " + l.place(c.groups[0])
 		case len(c.groups):
-			parts = append(parts, "not yet at "+l.place(c.groups[kept-1])+" for "+c.name)
+			where = "not yet at " + l.place(c.groups[kept-1])
 		default:
-			from := strings.TrimSuffix(l.place(c.groups[kept-1]), " prefixes")
-			parts = append(parts, "between "+from+" and "+l.place(c.groups[kept])+" for "+c.name)
+			where = "between " + strings.TrimSuffix(l.place(c.groups[kept-1]), " prefixes") + " and " + l.place(c.groups[kept])
+		}
+		if where == previous {
+			parts[len(parts)-1] += " and " + c.name
+		} else {
+			parts, previous = append(parts, where+" for "+c.name), where
 		}
 	}
 	return "Forwarding falls behind " + strings.Join(parts, "; ") + "."

@@ -36,9 +36,9 @@ var routerFigures = []routerFigure{
 		amount(136, "Mean memory of a router's own FIB", "own FIB", "kB", 1e-3), "FIB memory"},
 	{"fib_miss_ratio", missRatio, share(25, "Share of FIB lookups that miss", "FIB misses", "lookups"), "Share of FIB lookups that miss"},
 	{"router_busy_ratio", ofProcessing(func(p *sim.ProcessingResult) (float64, float64) { return float64(p.Dropped), float64(p.Arrived) }),
-		share(15, "Share of packets dropped by a busy router", "router_busy", "packets"), "Share of packets dropped as router_busy"},
+		share(15, "Share of packets dropped by a busy router", "busy drops", "packets"), "Share of packets dropped as router_busy"},
 	{"router_utilization", ofProcessing(func(p *sim.ProcessingResult) (float64, float64) { return p.Utilization, 1 }),
-		share(26, "Mean time that a router is busy", "router busy", "the time"), "Time spent serving"},
+		share(26, "Mean time that a router is busy", "time serving", "the time"), "Time spent serving"},
 	{"router_wait_ms", ofProcessing(func(p *sim.ProcessingResult) (float64, float64) {
 		return p.MeanWait * float64(p.Served), float64(p.Served)
 	}),

@@ -1,6 +1,9 @@
 package sweep
 
 import (
+	"bytes"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 )
@@ -22,6 +25,33 @@ sweep: {consumers.0.rate: [100, 500, 200]}
 	near(t, overloaded, "router_busy_ratio", 0.25, 1e-9)
 	near(t, overloaded, "router_utilization", (0.5+1)/2, 1e-6)
 	wantInReport(t, folder, "Forwarding falls behind between", "200 and ", "500 for slow; not yet at", "500 for quick.")
+}
+
+func TestRoutersWithOneLimitShareAClause(t *testing.T) {
+	_, folder := swept(t, `
+duration: 1s
+topology: {nodes: [a, b], links: [{from: a, to: b}]}
+defaults: {processing: {packet: 4ms, queue: 0}}
+producers: [{node: all, prefix: /p, answer: false}]
+consumers: [{node: all, prefix: /p, rate: 1, lifetime: 1ms}]
+sweep: {consumers.0.rate: [200, 500]}
+`)
+	wantInReport(t, folder, "500 for a and b.")
+}
+
+func TestSamplesPastTheEndOfAListWarnOnce(t *testing.T) {
+	_, folder := swept(t, `
+duration: 1s
+fib: hash
+topology: {nodes: [a, b], links: [{from: a, to: b}]}
+routes: {synthetic: 10, origins: [a]}
+consumers: [{node: b, rate: 10}]
+sweep: {routes.sample: [20, 30]}
+`)
+	page, err := os.ReadFile(filepath.Join(folder, "report.html"))
+	if warnings := bytes.Count(page, []byte("so all are kept")); err != nil || warnings != 1 {
+		t.Errorf("%d warnings, error %v", warnings, err)
+	}
 }
 
 func TestMissesAndPrefixesAreCharted(t *testing.T) {
