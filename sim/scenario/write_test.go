@@ -46,6 +46,9 @@ func meaning(s *Scenario) *Scenario {
 	for i := range s.Consumers {
 		s.Consumers[i].Position = Position{}
 	}
+	for i := range s.Attach {
+		s.Attach[i].Position = Position{}
+	}
 	s.Events = singleLinkEvents(s.Events)
 	return s
 }
