@@ -4,8 +4,7 @@ package namecodec
 
 import "golang.org/x/sys/cpu"
 
-// hasVectors is read by match.
-var hasVectors = cpu.X86.HasAVX2 && cpu.X86.HasBMI2
+var hasVectors = cpu.X86.HasAVX2 && cpu.X86.HasBMI2 //nolint:unused // the assembly reads it
 
 // match is matchByWords with one vector comparison for each symbol, so that no
 // branch depends on a symbol's length. It hands over to matchByWords where it cannot load.
