@@ -127,7 +127,7 @@ func (r *resolver) staticRoutes() error {
 		if via == nil {
 			continue
 		}
-		if err := add(StaticRoute{Node: node}, *via); err != nil {
+		if err := add(StaticRoute{Node: node, Prefix: ndn.Name{}}, *via); err != nil {
 			return err
 		}
 	}
