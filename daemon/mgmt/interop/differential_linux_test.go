@@ -190,6 +190,10 @@ func TestSameRoutesAsNFD(t *testing.T) {
 }
 
 func (m *managed) wantSameTable(nfd *managed, fib bool) {
+	// NFD answers a command before it has worked through its queue of updates.
+	last := fmt.Sprint("/last/", fib)
+	nfd.outcome("rib/register", noFace, named(last), client.Signed)
+	nfd.await(last)
 	time.Sleep(1100 * time.Millisecond) // NFD serves the same dataset for a second
 	got, want := m.table(fib), nfd.table(fib)
 	if m.Logf("%d lines", len(want)); len(want) == 0 || !slices.Equal(got, want) {
