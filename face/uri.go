@@ -37,7 +37,10 @@ type URI struct {
 const uriForms = "write udp://HOST:PORT, tcp://HOST:PORT, ws://HOST:PORT, unix:///PATH, ether://[MAC]?dev=NAME or dev://NAME, " +
 	"with an IPv6 address in [brackets]"
 
-var deviceName = regexp.MustCompile(`^[A-Za-z0-9_.-]{1,15}$`)
+var (
+	deviceName   = regexp.MustCompile(`^[A-Za-z0-9_.-]{1,15}$`)
+	schemePrefix = regexp.MustCompile(`^[A-Za-z0-9]+://`)
+)
 
 // ResolveURI reads a URI such as udp://192.0.2.1, tcp6://[::1]:6363, unix:///run/nfd/nfd.sock
 // or udp://224.0.23.170?dev=eth0. A host name is looked up, and IPv4 preferred.
@@ -48,6 +51,8 @@ func ResolveURI(ctx context.Context, text string) (URI, error) {
 	switch {
 	case rest != "" && (scheme == "unix" || registeredScheme(scheme) != nil):
 		return URI{Scheme: scheme, Path: rest}, nil
+	case strings.Contains(text, "@"):
+		return URI{}, fmt.Errorf("%.80q is not a face URI: it takes no user or password; %s", withoutCredentials(text), uriForms)
 	case hasDevice && !deviceName.MatchString(device):
 		return URI{}, fmt.Errorf("face URI %.80q: %.40q is not the name of a network interface", text, device)
 	case scheme == "dev" && deviceName.MatchString(rest):
@@ -66,6 +71,12 @@ func ResolveURI(ctx context.Context, text string) (URI, error) {
 		}
 	}
 	return URI{}, fmt.Errorf("%.80q is not a face URI: %s", text, uriForms)
+}
+
+// withoutCredentials hides all between the scheme and the last @, since a password may hold any character.
+func withoutCredentials(text string) string {
+	at := strings.LastIndexByte(text, '@')
+	return schemePrefix.FindString(text[:at]) + "xxxxx" + text[at:]
 }
 
 // noPort stands for the port of a URI that gives none.

@@ -46,6 +46,18 @@ func TestBadURIsSayWhatIsAccepted(t *testing.T) {
 	}
 }
 
+func TestErrorsHideAUserAndPassword(t *testing.T) {
+	for _, text := range []string{
+		"tcp://bob:secret@127.0.0.1:6363", "wss://secret@127.0.0.1", "bob:secret@127.0.0.1", "bob:secret://x@127.0.0.1",
+		"ws://bob:/a@secret@127.0.0.1", "udp://bob:?dev=secret!@127.0.0.1",
+	} {
+		_, err := ResolveURI(t.Context(), text)
+		if err == nil || strings.Contains(err.Error(), "secret") || strings.Contains(err.Error(), "bob") || !strings.Contains(err.Error(), "@127.0.0.1") {
+			t.Errorf("%s: got %v, want an error with only the host", text, err)
+		}
+	}
+}
+
 func TestWhichURIsAreLocal(t *testing.T) {
 	for text, want := range map[string][2]bool{
 		"unix:///a": {true, true}, "tcp://[::1]": {true, true}, "udp://127.0.0.1": {true, false}, "ws://127.0.0.1": {true, false},
