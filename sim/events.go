@@ -21,6 +21,7 @@ func (s *simulation) scheduleEvents() {
 		s.at(known, func() {
 			s.routes.Learn(i)
 			if last[known] == event {
+				s.noteChoices()
 				s.fail(s.routes.Reroute())
 				s.routesChanged(nil)
 			}
@@ -41,6 +42,7 @@ func (s *simulation) apply(event *scenario.Event) error {
 			}
 		}
 	case scenario.Announce, scenario.Withdraw:
+		s.noteChoices()
 		defer s.routesChanged(event.Prefix)
 		return s.routes.Update(event)
 	case scenario.Set:

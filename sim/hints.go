@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -76,15 +77,29 @@ func everythingIsStale(sc *scenario.Scenario) bool {
 	return !takesStale && !makesFresh && (sc.Routes == nil || sc.Routes.Freshness == 0)
 }
 
+// noteChoices remembers which routers have several next hops, before their routes change.
+func (s *simulation) noteChoices() {
+	if s.scenario.Routing.Paths == scenario.BestPath {
+		return // only static routes give a choice, and they stay
+	}
+	if s.hadChoice == nil {
+		s.hadChoice = make([]bool, len(s.scenario.Nodes))
+	}
+	for node, had := range s.hadChoice {
+		s.hadChoice[node] = had || !s.hasOneNextHop(node)
+	}
+}
+
 // hadOneNextHop reports whether a router is known never to have had a choice of next hops.
 func (s *simulation) hadOneNextHop(node int) bool {
 	sc := s.scenario
-	changesRoutes := func(e scenario.Event) bool {
-		return e.RerouteAfter != nil || e.Action == scenario.Announce || e.Action == scenario.Withdraw
+	if sc.Routing.Protocol != "" && sc.Routing.Paths != scenario.BestPath && len(sc.Events) > 0 {
+		return false // a protocol changes routes in its own time, and only the last are at hand
 	}
-	if sc.Routing.Paths != scenario.BestPath && slices.ContainsFunc(sc.Events, changesRoutes) {
-		return false // only the last routes are at hand
-	}
+	return (s.hadChoice == nil || !s.hadChoice[node]) && s.hasOneNextHop(node)
+}
+
+func (s *simulation) hasOneNextHop(node int) bool {
 	hops := s.routes.Router(node).Hops()
 	for value := range uint32(hops.Len()) {
 		if len(hops.Get(value)) > 1 {
@@ -111,7 +126,7 @@ func multipathStrategy(node *scenario.Node) string {
 func (s *simulation) explainOneNextHop() {
 	var strategy string
 	for i := range s.scenario.Nodes {
-		name := multipathStrategy(&s.scenario.Nodes[i])
+		name := cmp.Or(multipathStrategy(&s.scenario.Nodes[i]), multipathStrategy(s.nodeSpec(i))) // an event may have set one
 		if name == "" {
 			continue
 		}

@@ -19,6 +19,13 @@ func TestAStrategyWithOneNextHopIsPointedOut(t *testing.T) {
 		equal(t, "the hint blames a line", strings.Contains(hint(line+consumer, "routing.paths", "all"), "no second path"), true)
 		equal(t, "the hint with two ways", hint(twoWays+consumer), "")
 		equal(t, "the hint when one of two has failed", hint(twoWays+consumer+"events: [{at: 500ms, link_down: [a, c], reroute_after: 0s}]"), "")
+		const outage = "events: [{at: 200ms, link_down: [a, b], reroute_after: 0s}, {at: 400ms, link_up: failed, reroute_after: 0s}]"
+		equal(t, "there is a hint on a line that is rerouted", hint(line+consumer+outage, "routing.paths", "all") != "", true)
+		const withdrawal = "events: [{at: 500ms, withdraw: /p}]"
+		equal(t, "there is a hint on a line with a withdrawal", hint(line+consumer+withdrawal, "routing.paths", "all") != "", true)
+		equal(t, "the hint with two ways and a withdrawal", hint(twoWays+consumer+withdrawal), "")
+		later := run(t, line+consumer+"events: [{at: 500ms, set: {node: a, strategy: "+strategy+"}}]")
+		equal(t, "there is a hint when an event sets the strategy", hintOf(later, "one_next_hop") != "", true)
 	}
 	equal(t, "hints for best-route", len(run(t, line+consumer).Hints), 0)
 }

@@ -135,6 +135,7 @@ type simulation struct {
 	explainer *explainer
 	stepper   *Stepper // nil unless it is paced
 	hints     []Hint
+	hadChoice []bool // by node: it had several next hops before a change of routes; nil until one
 }
 
 func newSimulation(ctx context.Context, sc *scenario.Scenario, opts Options, e *explainer) *simulation {
