@@ -108,6 +108,7 @@ func (a *process) sweep(ctx context.Context, path string, f sweepFlags) error {
 	opts := f.options()
 	opts.Program = a.thisProgram()
 	opts.Sim = sim.Options{Column: f.list.Column, SkipInvalid: f.list.SkipInvalid, Warn: a.warn, Progress: a.bar.Update, Extensions: a.options.Extensions}
+	opts.Checks = append(opts.Checks, func(sc *scenario.Scenario) error { return sim.CheckPolicies(ctx, sc, opts.Sim) })
 	for _, text := range f.set {
 		key, value, ok := strings.Cut(text, "=")
 		if !ok {

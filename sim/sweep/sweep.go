@@ -33,7 +33,7 @@ func Run(ctx context.Context, source *scenario.Source, opts sim.Options, out Opt
 	}
 	plan, err := sweep.NewPlan(ctx, sweep.Study{
 		Version: out.Version, Path: source.Path, Scenario: string(source.Text), Column: opts.Column, SkipInvalid: opts.SkipInvalid,
-	})
+	}, func(sc *scenario.Scenario) error { return sim.CheckPolicies(ctx, sc, opts) })
 	if err != nil {
 		return err
 	}

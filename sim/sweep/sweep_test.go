@@ -52,3 +52,26 @@ sweep: {defaults.strategy: [best-route, refuse]}
 		t.Error("another version was let into the folder")
 	}
 }
+
+func TestAMisspeltPolicyOrParameterIsRefusedBeforeAnyRun(t *testing.T) {
+	const network = `
+topology: {generate: {kind: line, size: 2}}
+producers: [{node: n1, prefix: /a}]
+consumers: [{node: n0, prefix: /a, fetch: 1kB}]
+strategies: [{prefix: /a, strategy: asf}]
+defaults: {strategy: adaptive}
+`
+	for swept, cause := range map[string]string{
+		"defaults.strategy.probe_intervl: [1s, 2s]": `did you mean "probe_interval"`,
+		"strategies.0.strategy: [asf, multicst]":    `did you mean "multicast"`,
+		"defaults.eviction: [lru, fifi]":            `did you mean "fifo"`,
+		"defaults.placement: [edge, egde]":          `"egde"`,
+		"consumers.0.congestion: [aimd, cubik]":     `did you mean "cubic"`,
+	} {
+		dir := t.TempDir()
+		err := Run(t.Context(), &scenario.Source{Path: "two.yaml", Text: []byte(network + "sweep: {" + swept + "}")}, sim.Options{}, Options{Dir: dir})
+		if written, _ := os.ReadDir(dir); err == nil || !strings.Contains(err.Error(), cause) || len(written) > 0 {
+			t.Errorf("%s: got %v and %d files, want %s and none", swept, err, len(written), cause)
+		}
+	}
+}

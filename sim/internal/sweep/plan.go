@@ -33,8 +33,9 @@ type source struct {
 	path, stamp string
 }
 
-// NewPlan checks the scenario with every combination of values, and reads all inputs through.
-func NewPlan(ctx context.Context, study Study) (*Plan, error) {
+// NewPlan checks the scenario with every combination of values, and reads all inputs through. Each
+// combination must also pass the checks that are given, which may be called from several goroutines.
+func NewPlan(ctx context.Context, study Study, checks ...func(*scenario.Scenario) error) (*Plan, error) {
 	root, err := study.document()
 	if err != nil {
 		return nil, err
@@ -54,7 +55,7 @@ func NewPlan(ctx context.Context, study Study) (*Plan, error) {
 	root.Delete("description")
 	m.Base = digest(root.String(), strconv.FormatBool(study.Names != ""), study.Column, strconv.FormatBool(study.SkipInvalid))
 
-	inputs, err := p.study.checkRuns(ctx, axes)
+	inputs, err := p.study.checkRuns(ctx, axes, checks)
 	if err != nil {
 		return nil, err
 	}
@@ -67,7 +68,7 @@ func NewPlan(ctx context.Context, study Study) (*Plan, error) {
 }
 
 // checkRuns resolves every run, on all cores since each builds a topology, and returns what each reads.
-func (s *Study) checkRuns(ctx context.Context, axes []axis) ([][]scenario.Input, error) {
+func (s *Study) checkRuns(ctx context.Context, axes []axis, checks []func(*scenario.Scenario) error) ([][]scenario.Input, error) {
 	inputs := make([][]scenario.Input, combinations(axes))
 	faults := make([]error, len(inputs))
 	var next atomic.Int64
@@ -77,6 +78,9 @@ func (s *Study) checkRuns(ctx context.Context, axes []axis) ([][]scenario.Input,
 			for run := int(next.Add(1) - 1); run < len(inputs) && ctx.Err() == nil; run = int(next.Add(1) - 1) {
 				job := Job{Settings: settings(axes, run)}
 				sc, err := s.resolve(job.Settings, nil)
+				for i := 0; i < len(checks) && err == nil; i++ {
+					err = checks[i](sc)
+				}
 				if err != nil {
 					faults[run] = fmt.Errorf("%w\n(in the sweep of %s, with %s)", err, s.Path, job)
 					next.Store(int64(len(inputs)))

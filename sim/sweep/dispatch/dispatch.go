@@ -51,6 +51,9 @@ type Options struct {
 	Names     string
 	// Sim gives Column, SkipInvalid, Warn and Progress. Additions go to ServeRuns.
 	Sim sim.Options
+	// Checks are made of every run's scenario before the first run, from several goroutines. A program
+	// that knows its additions calls sim.CheckPolicies in one.
+	Checks []func(*scenario.Scenario) error
 }
 
 // Queue says how runs reach the workers on other machines.
@@ -126,7 +129,7 @@ func Run(ctx context.Context, source *scenario.Source, opts Options) (*Results, 
 		return nil, err
 	}
 	opts.progress("checking", 0, 0)
-	plan, err := sweep.NewPlan(ctx, opts.study(source))
+	plan, err := sweep.NewPlan(ctx, opts.study(source), opts.Checks...)
 	if err != nil {
 		return nil, err
 	}
