@@ -20,6 +20,9 @@ func (a *process) printGroups(r *sim.Result) {
 	}
 	caches := r.Traffic.CacheAnswered > 0
 	rows := [][]string{{"group", "requests", "satisfied", "median delay", "99th percentile", "goodput"}}
+	if r.Together != nil {
+		rows[0] = append(rows[0], "together")
+	}
 	if caches {
 		rows[0] = append(rows[0], "from a cache")
 	}
@@ -29,6 +32,9 @@ func (a *process) printGroups(r *sim.Result) {
 	for _, g := range r.Groups[:min(len(r.Groups), maxGroupRows)] {
 		row := []string{g.Name, formatCount(g.Requests), percent(g.Satisfied, g.Requests),
 			delayOf(g.Satisfied, g.Delay.P50), delayOf(g.Satisfied, g.Delay.P99), formatBitRate(g.Goodput)}
+		if r.Together != nil {
+			row = append(row, rateTogether(g.Together))
+		}
 		if caches {
 			row = append(row, percent(g.CacheAnswered, g.Requests))
 		}
@@ -41,10 +47,8 @@ func (a *process) printGroups(r *sim.Result) {
 	if more := len(r.Groups) - maxGroupRows; more > 0 {
 		a.printf("and %s more, which --json has\n", formatCount(more))
 	}
-	if len(downloads) > 1 {
-		a.printGoodputCaveat()
-	}
-	a.printf("\nAll consumers together:\n")
+	a.explainTogether(r.Together)
+	a.printf("\nAll consumers:\n")
 }
 
 func (a *process) printConsumers(r *sim.Result) {
@@ -58,11 +62,17 @@ func (a *process) printConsumers(r *sim.Result) {
 		return
 	}
 	rows := [][]string{{"consumer", "prefix", "requests", "satisfied", "mean delay"}}
+	if r.Together != nil {
+		rows[0] = append(rows[0], "together")
+	}
 	if downloads > 0 {
 		rows[0] = append(rows[0], "download")
 	}
 	for _, c := range r.Consumers {
 		row := []string{c.Node, cmp.Or(c.Prefix, "(any)"), formatCount(c.Requests), percent(c.Satisfied, c.Requests), delayOf(c.Satisfied, c.MeanDelay)}
+		if r.Together != nil {
+			row = append(row, rateTogether(c.Together))
+		}
 		if c.Fetch != nil {
 			row = append(row, describeDownloads(c.Fetch)+", "+formatBitRate(c.Fetch.Goodput))
 		}
@@ -70,13 +80,20 @@ func (a *process) printConsumers(r *sim.Result) {
 	}
 	a.printf("\n")
 	a.printTable(rows)
-	if downloads > 1 {
-		a.printGoodputCaveat()
+	a.explainTogether(r.Together)
+}
+
+func (a *process) explainTogether(o *sim.Overlap) {
+	if o != nil {
+		a.printf("\"together\" is goodput from %.2f s to %.2f s, while all downloads ran; the other rate is over each one's own time.\n", o.From, o.To)
 	}
 }
 
-func (a *process) printGoodputCaveat() {
-	a.printf("Each rate is over that download's own time. For their rates while all ran, see the report of --out.\n")
+func rateTogether(bps *float64) string {
+	if bps == nil {
+		return "-"
+	}
+	return formatBitRate(*bps)
 }
 
 // describeDownloads sums up their segments and bytes, and gives the time of the slowest.

@@ -20,8 +20,9 @@ type Result struct {
 	Nodes     []NodeResult     `json:"nodes"`
 	Links     []LinkResult     `json:"links"` // the scenario's link i runs From to To in 2i, and back in 2i+1
 	Consumers []ConsumerResult `json:"consumers"`
-	Origins   []OriginResult   `json:"origins,omitempty"` // the nodes with producers, in the scenario's order
-	Groups    []GroupResult    `json:"groups,omitempty"`  // in the order of the scenario's Groups
+	Origins   []OriginResult   `json:"origins,omitempty"`  // the nodes with producers, in the scenario's order
+	Groups    []GroupResult    `json:"groups,omitempty"`   // in the order of the scenario's Groups
+	Together  *Overlap         `json:"together,omitempty"` // nil unless there were several downloads, and a time when all ran
 	Apps      []AppResult      `json:"apps,omitempty"`
 	Metrics   []app.Metric     `json:"metrics,omitempty"` // of all apps and the routing protocol, in order of name
 	Hints     []Hint           `json:"hints,omitempty"`
@@ -141,6 +142,8 @@ type ConsumerResult struct {
 	MeanDelay float64      `json:"mean_delay_ms"`
 	Goodput   float64      `json:"goodput_bps"` // as that of a group of one
 	Fetch     *FetchResult `json:"fetch,omitempty"`
+	// Together is a download's goodput over Result.Together, or nil if either is missing.
+	Together *float64 `json:"together_bps,omitempty"`
 }
 
 // GroupResult sums up the consumers and apps of one name.
@@ -156,6 +159,8 @@ type GroupResult struct {
 	Goodput float64 `json:"goodput_bps"`
 	// Done is the share of its downloads' segments that came undamaged, or nil if it has no download.
 	Done *float64 `json:"done,omitempty"`
+	// Together is the sum of its downloads' goodputs over Result.Together, or nil if either is missing.
+	Together *float64 `json:"together_bps,omitempty"`
 }
 
 // Hint gives the reason for a result that is likely to surprise.

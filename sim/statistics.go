@@ -16,6 +16,7 @@ type statistics struct {
 	counted             tally
 	groups              []tally
 	firstFailure        *Failure
+	overlap             overlap
 	metrics, allMetrics metricset.Set // without and with the warm-up
 
 	// Each channel's time spent sending, at the warm-up's end and at duration; nil until then.
@@ -49,8 +50,9 @@ func (t *tally) delay() Delay {
 
 type consumerStats struct {
 	Outcomes
-	delay       float64 // summed
-	activeBytes uint64  // of content, received between the warm-up's end and the consumer's stop
+	delay        float64 // summed
+	activeBytes  uint64  // of content, received between the warm-up's end and the consumer's stop
+	overlapBytes uint64  // of content, received while all downloads ran
 }
 
 func (c *consumerStats) meanDelay() float64 { return ratio(c.delay, float64(c.Satisfied)*1e6) }
@@ -116,6 +118,9 @@ func (s *simulation) count(c *account, r *Request) {
 	if r.Ended >= s.scenario.Warmup && r.Ended <= c.stop {
 		c.stats.activeBytes += uint64(r.Bytes)
 	}
+	if stats.overlap.contains(r.Ended) {
+		c.stats.overlapBytes += uint64(r.Bytes)
+	}
 	if r.Warmup {
 		return
 	}
@@ -172,6 +177,7 @@ func (s *simulation) result(partial bool) *Result {
 	s.addProcessing(r)
 	s.addOriginLoad(r)
 	r.Groups = s.groupResults(r.Consumers)
+	s.addOverlap(r)
 	s.findHints(r)
 	r.Hints = s.hints
 	return r

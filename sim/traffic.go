@@ -55,7 +55,7 @@ func (s *simulation) addConsumers() error {
 	announces = announces || len(s.scenario.Apps) > 0 || s.scenario.Routing.Protocol != "" || len(s.scenario.Attach) > 0
 	warned := map[scenario.Position]bool{}
 	groups := s.groupNumbers()
-	s.stats.groups = make([]tally, len(groups)-1)
+	s.stats.groups, s.stats.overlap = make([]tally, len(groups)-1), plannedOverlap(s.scenario)
 	for i := range s.scenario.Consumers {
 		spec := &s.scenario.Consumers[i]
 		window, err := s.window(spec)
@@ -117,7 +117,12 @@ func (s *simulation) addConsumer(config apps.ConsumerConfig) (c *consumer, err e
 	c.account = &account{index: index, group: -1, start: spec.Start, stop: spec.Stop, activeUntil: func() time.Duration { return c.model.ActiveUntil() }}
 	config.Listed, config.ByRank = s.routes.Listed(), s.popularityOrder
 	config.ArrivalRandom, config.NameRandom = streams.Arrivals.Random(s.scenario.Seed, index), streams.Names.Random(s.scenario.Seed, index)
-	config.Finished = func() { s.working-- }
+	config.Finished = func() {
+		s.working--
+		if spec.Fetch != nil {
+			s.stats.overlap.endBy(s.Now())
+		}
+	}
 	if spec.Fetch != nil {
 		source := s.sourceOf(spec.Prefix)
 		if source == nil {

@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=scenario.schema.json
-description: In the smallest scenario, is the delay the 57.648 ms that arithmetic gives?
+description: In the smallest scenario, is the delay the 57.6 ms that arithmetic gives?
 
 #   a ---- b ---- c
 #

@@ -19,7 +19,6 @@ type group struct {
 	sim.GroupResult
 	downloads []*sim.FetchResult
 	failures  period
-	together  float64 // its downloads' goodput over the overlap
 }
 
 func (g group) failedShare() float64 {
@@ -41,27 +40,23 @@ func (g group) downloadSeconds() (longest float64) {
 
 // comparison sets a run's named groups side by side.
 type comparison struct {
-	result  *sim.Result
-	groups  []group
-	overlap *overlap // or nil
+	result *sim.Result
+	groups []group
 }
 
 // compareGroups takes, for each group, the period in which its failed requests were sent.
-func compareGroups(result *sim.Result, failures []period, overlap *overlap) comparison {
-	c, index := comparison{result: result, overlap: overlap}, map[string]int{}
+func compareGroups(result *sim.Result, failures []period) comparison {
+	c, index := comparison{result: result}, map[string]int{}
 	for i, g := range result.Groups {
 		index[g.Name] = i
 		c.groups = append(c.groups, group{GroupResult: g, failures: failures[i]})
 	}
-	for i, consumer := range result.Consumers {
+	for _, consumer := range result.Consumers {
 		if consumer.Name == "" || consumer.Fetch == nil {
 			continue
 		}
 		g := &c.groups[index[consumer.Name]]
 		g.downloads = append(g.downloads, consumer.Fetch)
-		if overlap != nil {
-			g.together += overlap.goodput[i]
-		}
 	}
 	return c
 }
@@ -108,7 +103,7 @@ func failureClause(g group) string {
 	case 0:
 		return g.Name + " lost every request"
 	}
-	return fmt.Sprintf("%s lost %s of requests, %s", g.Name, page.Percent(g.failedShare()), g.failures)
+	return fmt.Sprintf("%s lost %s of requests, all %s", g.Name, page.Percent(g.failedShare()), g.failures)
 }
 
 func (c comparison) downloadFinding() string {
@@ -121,11 +116,22 @@ func (c comparison) downloadFinding() string {
 		}
 		return g.Name + " got only " + page.Percent(*g.Done) + " of its segments"
 	})) + "."
-	if c.overlap == nil {
+	if c.result.Together == nil {
 		return finding
 	}
-	rates := c.clauses(group.downloadSeconds, func(g group) string { return g.Name + " got " + bitRate(g.together) })
+	rates := c.clauses(group.downloadSeconds, func(g group) string { return g.Name + " got " + rateTogether(g.Together) })
 	return finding + " While they ran together, " + listed(rates) + "."
+}
+
+func overlapNote(o *sim.Overlap) string {
+	return fmt.Sprintf("“Together” is the goodput of downloads from %s to %s, while all of them ran.", seconds(o.From), seconds(o.To))
+}
+
+func rateTogether(bps *float64) string {
+	if bps == nil {
+		return "–"
+	}
+	return bitRate(*bps)
 }
 
 // maxGroupRows is more than maxRows because groups are few, and each was named to be seen.
@@ -134,14 +140,14 @@ const maxGroupRows = 40
 func (c comparison) table() page.Table {
 	table := page.Table{Title: "What each asked for, and got", Wide: true, TextColumns: 1,
 		Heading: []string{"group", "consumers", "requests", "satisfied", "retransmissions", "median delay", "99th percentile", "goodput"}}
-	caches, overlap := c.result.Traffic.CacheAnswered > 0, c.overlap
+	caches, overlap := c.result.Traffic.CacheAnswered > 0, c.result.Together
 	table.Note = "Delays are of satisfied requests. Goodput is content over the time that the group was active."
 	if caches {
 		table.Heading = append(table.Heading, "from a cache")
 	}
 	if overlap != nil {
 		table.Heading = append(table.Heading, "together")
-		table.Note += " " + overlap.note()
+		table.Note += " " + overlapNote(overlap)
 	}
 	if len(c.groups) > maxGroupRows {
 		table.Note += fmt.Sprintf(" These are the first %d of %s.", maxGroupRows, count(len(c.groups)))
@@ -152,10 +158,8 @@ func (c comparison) table() page.Table {
 		if caches {
 			row = append(row, share(g.CacheAnswered, g.Requests))
 		}
-		if overlap != nil && len(g.downloads) > 0 {
-			row = append(row, bitRate(g.together))
-		} else if overlap != nil {
-			row = append(row, "–")
+		if overlap != nil {
+			row = append(row, rateTogether(g.Together))
 		}
 		table.Rows = append(table.Rows, row)
 	}

@@ -36,7 +36,7 @@ func elements(t *testing.T, dir, tag string) (texts []string) {
 func TestHeadlineComparesGroups(t *testing.T) {
 	steady, _, _ := strings.Cut(outage, "events:")
 	for text, want := range map[string]string{
-		outage: "near lost no request; far lost 25% of requests, between 1.05 s and 1.45 s.",
+		outage: "near lost no request; far lost 25% of requests, all between 1.05 s and 1.45 s.",
 		steady: "The median delay was 20 ms for near and 40 ms for far.",
 		strings.Replace(steady, "name: far, node: a, prefix: /far", "name: far, node: a, prefix: /none", 1): "near lost no request; far lost every request.",
 		// Ten round trips of 20 ms or of 40 ms. In 200 ms, near gets its 10 kB and far 4 kB: its fifth comes just after.

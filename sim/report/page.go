@@ -25,7 +25,7 @@ const (
 var beforeUnit = regexp.MustCompile(`(\d) (m?s|[kMG]?B|[kMG]?bit)\b`)
 
 func (r *recording) page(result *sim.Result) (page.Page, error) {
-	sc, groups := r.sc, compareGroups(result, r.timeline.failures, r.downloads.overlap())
+	sc, groups := r.sc, compareGroups(result, r.timeline.failures)
 	found := append(routerFindings(sc, result), findings(result, groups)...)
 	loadMap, tableMap, err := drawMaps(sc, result)
 	p := page.Page{
@@ -74,7 +74,7 @@ func (r *recording) sections(result *sim.Result, groups comparison, loadMap, tab
 			late = append(late, section)
 		}
 	}
-	consumers := page.Section{Title: "Consumers", Blocks: consumerTable(result, groups.overlap)}
+	consumers := page.Section{Title: "Consumers", Blocks: consumerTable(result)}
 	if len(result.Groups) > 0 {
 		add(r.groupSection(groups), true)
 	} else {
@@ -231,15 +231,15 @@ func dropTable(t sim.Traffic) []page.Block {
 	return []page.Block{table}
 }
 
-func consumerTable(result *sim.Result, overlap *overlap) []page.Block {
+func consumerTable(result *sim.Result) []page.Block {
 	consumers := result.Consumers
 	if len(consumers) == 0 {
 		return nil
 	}
 	table := page.Table{Title: "What each asked for, and got", Wide: true, TextColumns: 2,
 		Heading: []string{"node", "prefix", "requests", "satisfied", "nacked", "timed out", "retransmissions", "received", "mean delay"}}
-	if overlap != nil {
-		table.Heading, table.Note = append(table.Heading, "together"), overlap.note()
+	if result.Together != nil {
+		table.Heading, table.Note = append(table.Heading, "together"), overlapNote(result.Together)
 	}
 	order := ranked(len(consumers), func(int) int { return 0 })
 	if len(consumers) > maxRows {
@@ -253,10 +253,8 @@ func consumerTable(result *sim.Result, overlap *overlap) []page.Block {
 		c := consumers[i]
 		row := []string{c.Node, cmp.Or(c.Prefix, "any"), count(c.Requests), share(c.Satisfied, c.Requests),
 			count(c.Nacked), count(c.TimedOut), count(c.Retransmissions), received(c), delayOf(c.Satisfied, c.MeanDelay)}
-		if overlap != nil && c.Fetch != nil {
-			row = append(row, bitRate(overlap.goodput[i]))
-		} else if overlap != nil {
-			row = append(row, "–")
+		if result.Together != nil {
+			row = append(row, rateTogether(c.Together))
 		}
 		table.Rows = append(table.Rows, row)
 	}

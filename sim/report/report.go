@@ -100,7 +100,6 @@ type recording struct {
 	timeline   *timeline
 	routers    *routerSeries
 	groups     *groupSeries // nil without groups
-	downloads  *overlapMeter
 	captures   captures
 }
 
@@ -111,9 +110,9 @@ func newRecording(sc *scenario.Scenario, dir *folder, out Options) (*recording, 
 	}
 	r := &recording{sc: sc, dir: dir, out: out, before: emptySample(sc), latest: emptySample(sc), stretches: stretches, timeline: newTimeline(sc, out.Interval)}
 	r.onInterval = append(r.onInterval, r.timeline.add, trafficSeries(dir), nodeSeries(sc, dir), linkSeries(sc, dir), dropSeries(sc, dir), metricSeries(dir, r.timeline))
-	r.routers, r.downloads = newRouterSeries(sc), newOverlapMeter(sc)
+	r.routers = newRouterSeries(sc)
 	r.onInterval = append(r.onInterval, r.routers.add)
-	r.onRequest = append(r.onRequest, r.timeline.request, r.downloads.request)
+	r.onRequest = append(r.onRequest, r.timeline.request)
 	if names := sc.Groups(); len(names) > 0 {
 		r.groups = newGroupSeries(names, dir)
 		r.onInterval, r.onRequest = append(r.onInterval, r.groups.write), append(r.onRequest, r.groups.request)

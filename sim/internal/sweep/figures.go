@@ -147,6 +147,7 @@ var figures = []figure{
 	ofOrigins("origin_bytes", func(t sim.Traffic) float64 { return float64(t.OriginBytes) },
 		amount(105, "Content sent by origins", "from origins", "MB", 1e-6).onlyWith("cache_answered")),
 	ofOrigins("origin_interests_per_request", func(t sim.Traffic) float64 { return float64(t.OriginInterests) / float64(t.Requests) }, look{}),
+	{"together_bps", nil, groupTogether, amount(35, "Concurrent goodput", "together", "Mbit/s", 1e-6)},
 }
 
 func ofRun(name string, value func(outcome) float64, l look) figure {
@@ -244,6 +245,13 @@ func columnsOf(planned []string, records []Record) (columns, consumerGroups []st
 		}
 	}
 	return columns, consumerGroups
+}
+
+func groupTogether(g sim.GroupResult) float64 {
+	if g.Together == nil {
+		return math.NaN()
+	}
+	return *g.Together
 }
 
 func cacheHitRatio(r outcome) float64 {
