@@ -3,18 +3,28 @@ package namelist
 import (
 	"bytes"
 	"regexp"
+	"slices"
 )
 
 const adblockName = "an AdBlock list"
 
 var (
 	adblockHeader = regexp.MustCompile(`^\[(?i:adblock|ublock|adguard)[^\]]*\]$`)
-	adblockMark   = regexp.MustCompile(adblockHeader.String() + `|^(@@)?\|\|[\w*][^\s|]*[\^$/]`)
+	// adblockMark is a header, a rule for a host, or a cosmetic rule, which could pass for a host with a fragment.
+	adblockMark = regexp.MustCompile(adblockHeader.String() + `|^(@@)?\|\|[\w*][^\s|]*([\^$/]|\.\w+$)|` +
+		`^[\w.,~*-]+#([@?$%]{1,2}#|#([.#\[+^]|[a-z]\w*[.#\[:>]))`)
+	adblockMetadata = regexp.MustCompile(`^! ?(?i:title|expires|homepage|checksum|last modified|version):`)
 	// A host rule is ||host^, perhaps with $options. One with a path or a pattern blocks only some of the host.
 	adblockHostRule = regexp.MustCompile(`^\|\|((?:\*\.)?[^\s/^$*|:?]*[^\s/^$*|:?.-])(?:\.?\^\|?|/)?(\$.*)?$`)
 	// These hide parts of a page. Without a host in front they start with #, like a comment.
 	cosmeticRule = regexp.MustCompile(`^#[@?$%]{0,2}#[^\s#]`)
 )
+
+// isAdblock also goes by the comments at the top, since a browser's list may open with thousands of patterns.
+func isAdblock(r *reader, sample [][]byte) bool {
+	isMetadata := func(at line) bool { return adblockMetadata.Match(at.text) }
+	return slices.ContainsFunc(r.ahead, isMetadata) || slices.ContainsFunc(sample, adblockMark.Match)
+}
 
 func startAdblock(r *reader, sample [][]byte) func(line) error {
 	// Lists for DNS filters have no header, and mix in plain hosts and lines of a hosts file.
@@ -34,7 +44,7 @@ func startAdblock(r *reader, sample [][]byte) func(line) error {
 		case forBrowsers:
 		case len(fields) > 1 && r.isHostsLine(current, fields):
 			return r.parseHostsLine(fields[1:])
-		case len(fields) == 1 && firstNonHostByte(fields[0]) < 0 && isClearlyName(fields[0]):
+		case len(fields) == 1 && firstNonHostByte(fields[0]) < 0 && fields[0][0] != '-' && IsRealHost(fields[0]):
 			return r.addHost(fields[0])
 		}
 		return errNoName

@@ -19,7 +19,7 @@ type dialect struct {
 
 var dialects = []dialect{
 	{"nfdc's status report", opensWith(nfdcReportStart), startNFDCReport},
-	{adblockName, hasLine(adblockMark), startAdblock},
+	{adblockName, isAdblock, startAdblock},
 	{"dnsmasq's configuration", hasLine(dnsmasqRule), startDnsmasq},
 	{"unbound's configuration", hasLine(unboundMark), startUnbound},
 	{"a DNS zone", isZone, startZone},
@@ -138,18 +138,20 @@ func startDnsmasq(r *reader, _ [][]byte) func(line) error {
 }
 
 var (
-	unboundMark   = regexp.MustCompile(`^(local-zone|local-data|forward-zone|stub-zone):`)
-	unboundRule   = regexp.MustCompile(`^(?:local-zone|local-data|name):\s*["']?([^\s"']+)`)
-	unboundClause = regexp.MustCompile(`^[a-z-]+:\s*(#.*)?$`)
+	unboundMark   = regexp.MustCompile(`^(server:\s*)?(local-zone|local-data|forward-zone|stub-zone):|^server:\s*(#.*)?$`)
+	unboundRule   = regexp.MustCompile(`^(?:server:\s*)?(local-zone|local-data|name):\s*["']?([^\s"']+)`)
+	unboundClause = regexp.MustCompile(`^([a-z-]+):\s*(#.*)?$`)
 )
 
 func startUnbound(r *reader, _ [][]byte) func(line) error {
+	inZone := false // the name of a view or a policy is only a label
 	return func(current line) error {
 		text := bytes.TrimSpace(current.text)
-		if rule := unboundRule.FindSubmatch(text); rule != nil {
-			return r.addHost(rule[1])
+		if rule := unboundRule.FindSubmatch(text); rule != nil && (inZone || string(rule[1]) != "name") {
+			return r.addHost(rule[2])
 		}
-		if unboundClause.Match(text) {
+		if clause := unboundClause.FindSubmatch(text); clause != nil {
+			inZone = bytes.HasSuffix(clause[1], []byte("-zone"))
 			return nil
 		}
 		return errNoName

@@ -1,6 +1,8 @@
 package namelist
 
 import (
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -11,6 +13,11 @@ var dialectSamples = []struct{ form, text, want, warning string }{
 	{"AdBlock", "[Adblock Plus 2.0]\n! note\n##.banner\n||example.com^\n||www.example.org^$third-party\n@@||a.net^\n||b.net/ads/*\nads.js\nc.net##div\n||d.net^$badfilter\n||ad*.net^\n",
 		twoHosts, `in:3: read as an AdBlock list, and left out 7 rules that are not names, starting with "##.banner"`},
 	{"DNS filter", "! note\nexample.com\n0.0.0.0 www.example.org\n||*.example.com^\n", twoHosts, ""},
+	{"cosmetic rules alone", "example.com##.ad\nexample.org#@#div\n||example.com\n||www.example.org\n", twoHosts, "left out 2 rules"},
+	{"patterns without a header", "! Title: x\n" + strings.Repeat("-ad.com\n_ads.js\n.banner.gif\n", 40) + "example.com\n||www.example.org^\n", twoHosts, "left out 120 rules"},
+	{"unbound's settings", "server:\n" + strings.Repeat("  verbosity: 1\n", 120) + "  local-zone: example.com static\nstub-zone:\n  name: www.example.org\n", twoHosts, "left out 120 rules"},
+	{"unbound's labels", "server: local-zone: example.com static\nview:\n  name: kids\nrpz:\n  name: rpz.test\n", "/com/example", "left out 2 rules"},
+	{"indented owners", "$ORIGIN example.org.\n  www IN A 192.0.2.1\n  60 IN A 192.0.2.2\n  IN CNAME a\n  RRSIG A 8 2\n  b A 192.0.2.3\n", "/org/example/b; /org/example/www", ""},
 	{"dnsmasq", "no-resolv\nserver=/example.com/www.example.org/192.0.2.53#53\naddress=/#/0.0.0.0\nlocal=/example.com/ # a/b\n", twoHosts, "left out 2 rules"},
 	{"unbound", "server:\n  verbosity: 1\n  local-zone: \"example.com.\" static\n  local-data: 'www.example.org A 0.0.0.0'\nforward-zone:\n  name: \".\"\n", twoHosts, "left out 2 rules"},
 	{"bare RPZ", "example.com CNAME .\n*.www.example.org IN CNAME . ; note\n", twoHosts, ""},
@@ -47,11 +54,38 @@ func TestWhatWouldInventANameIsRefused(t *testing.T) {
 		"http:/a.com/x\n":                      "two slashes",
 		"a.com\nme@b.com\n":                    "mail address",
 		"prefix=/ strategy=/a/b\n":             "no next hop",
+		"$ORIGIN a.\n@ SOA b c ( 1\nd A ::1\n": ":2: this record's ( is never closed",
+		"_sip._tcp IN SRV 0 5 5060 a\n":        "$ORIGIN",
 		"www IN A 192.0.2.1\n":                 "$ORIGIN",
 		"host,endpoint\npc.example.net,/a/b\n": `1 ("host") or 2 ("endpoint")`,
 	} {
 		if got, _, err := readRoutes(t, text, Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %q, %v; want the error %q", text, got, err, want)
+		}
+	}
+}
+
+func TestAZoneWithoutAnOriginIsNamedByItsFile(t *testing.T) {
+	const top = "$TTL 1h\n@ IN SOA ns root (\n1 2 3 4 5 )\n  NS ns\n"
+	for _, c := range []struct{ file, records, want string }{
+		{"db.example.com", "www A 192.0.2.1\na.b A 192.0.2.1\n", "/com/example /com/example/www /com/example/b/a"},
+		{"2.0.192.in-addr.arpa.zone", "7 PTR a.example.\n", "/arpa/in-addr/192/0/2 /arpa/in-addr/192/0/2/7"},
+		{"block.example.zone", "a.com A 0.0.0.0\nb.com A 0.0.0.0\n", "/com/a /com/b"},
+		{"example.com.zone", "$ORIGIN example.org.\nwww A 192.0.2.1\n", "/org/example/www"},
+		{"forward.zone", "www A 192.0.2.1\n", ""},
+	} {
+		path := filepath.Join(t.TempDir(), c.file)
+		if err := os.WriteFile(path, []byte(top+c.records), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		var names []string
+		warned := false
+		err := Each(t.Context(), path, Options{Options: textfile.Options{Warn: func(string) { warned = true }}}, func(r Record) error {
+			names = append(names, r.Wire.String())
+			return nil
+		})
+		if got := strings.Join(names, " "); got != c.want || (err != nil) != (c.want == "") || !warned {
+			t.Errorf("%s: got %q, warned %t, %v; want %q", c.file, got, warned, err, c.want)
 		}
 	}
 }

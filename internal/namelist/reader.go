@@ -75,6 +75,7 @@ type reader struct {
 	dialect         string // empty for a table or a list of lines
 	parseDialect    func(line) error
 	leftOut         leftOut
+	unclosedAt      int     // the line on which a zone's record opens a parenthesis that is not yet closed
 	cosmetic        leftOut // comments, unless this is an AdBlock list
 	sawSlashComment bool
 
@@ -115,6 +116,9 @@ func (r *reader) read(ctx context.Context) error {
 	}
 	if err := r.text.Err(); err != nil {
 		return err
+	}
+	if r.unclosedAt > 0 {
+		return &textfile.LineError{File: r.text.Name(), Line: r.unclosedAt, Err: errUnclosed}
 	}
 	r.reportLeftOut()
 	return r.bad.report(r.text.Name(), r.good, r.opts)

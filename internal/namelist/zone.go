@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -17,7 +18,11 @@ var (
 	policyMark = regexp.MustCompile(`(?i)\sCNAME\s+(\*?\.|rpz-[a-z-]+\.)\s*(;.*)?$`)
 	// These labels end a policy's trigger on an address or a name server, and not on the name asked for.
 	otherTriggers = []string{"rpz-ip", "rpz-client-ip", "rpz-nsip", "rpz-nsdname"}
+	// These often start a record that repeats the owner above.
+	ownerless = []string{"in", "ns", "a", "aaaa", "mx", "txt", "nsec"}
 )
+
+var errUnclosed = errors.New("this record's ( is never closed")
 
 func isZone(_ *reader, sample [][]byte) bool { return zoneMark.Match(sample[0]) }
 
@@ -34,7 +39,47 @@ type zone struct {
 
 func startZone(r *reader, sample [][]byte) func(line) error {
 	z := &zone{reader: r, isPolicy: slices.ContainsFunc(sample, policyMark.Match)}
+	if name := zoneNamedBy(r.text.Name()); name != "" && !z.isPolicy && needsOrigin(sample) {
+		z.setApex(name)
+		r.warn(r.ahead[0], "the zone has no $ORIGIN, so its name is taken from the file's: %s", name)
+	}
 	return z.parse
+}
+
+// zoneNamedBy returns example.com for db.example.com and example.com.zone, and "" if the file's name is no such thing.
+func zoneNamedBy(path string) string {
+	name := strings.ToLower(filepath.Base(path))
+	for _, ending := range []string{".gz", ".zst", ".txt", ".signed", ".zone", ".db", ".hosts", "."} {
+		name = strings.TrimSuffix(name, ending)
+	}
+	name = strings.TrimPrefix(name, "db.")
+	if firstNonHostByte([]byte(name)) >= 0 || !IsRealHost([]byte(name)) {
+		return ""
+	}
+	return name
+}
+
+// needsOrigin reports whether a zone leaves its name to the server's configuration, and most of its relative
+// owners are no hosts without it. A block list has whole hosts, whatever its file is called.
+func needsOrigin(sample [][]byte) bool {
+	var z zone
+	hasApex, partial, whole := false, 0, 0
+	for _, text := range sample {
+		continues := z.depth > 0
+		switch words := z.words(text); {
+		case continues || len(words) < 2:
+		case words[0] == "$origin", slices.Contains(words[1:], "soa") && words[0] != "@" && !hasApex:
+			return false
+		case words[0] == "@":
+			hasApex = true
+		case words[0][0] == '$' || strings.HasSuffix(words[0], ".") || slices.Contains(ownerless, words[0]):
+		case IsRealHost([]byte(words[0])):
+			whole++
+		default:
+			partial++
+		}
+	}
+	return hasApex && partial >= whole
 }
 
 // words splits a line up to its comment, leaves out quoted text, and follows the parentheses.
@@ -62,6 +107,11 @@ func (z *zone) words(text []byte) []string {
 func (z *zone) parse(current line) error {
 	continues := z.depth > 0
 	words := z.words(current.text)
+	if z.depth == 0 {
+		z.unclosedAt = 0
+	} else if !continues {
+		z.unclosedAt = current.number
+	}
 	switch {
 	case continues || len(words) == 0 || words[0] == "$ttl":
 		return nil
@@ -97,7 +147,13 @@ func (z *zone) parse(current line) error {
 }
 
 // isIndentedRecord tells a record that has an owner from one that starts with its time, class or type.
-func isIndentedRecord(words []string) bool { return strings.Contains(words[0], ".") }
+func isIndentedRecord(words []string) bool {
+	if strings.Contains(words[0], ".") {
+		return true
+	}
+	return len(words) > 2 && words[0][0]-'0' >= 10 && (words[1] == "in" ||
+		len(words) == 3 && !slices.Contains(ownerless, words[0]) && slices.Contains([]string{"a", "aaaa", "cname"}, words[1]))
+}
 
 func (z *zone) setApex(apex string) {
 	z.apex = apex
@@ -135,7 +191,7 @@ func (z *zone) addRelative(current line, owner string) error {
 	if owner == "@" {
 		return errNoName
 	}
-	if !strings.Contains(owner, ".") {
+	if !IsRealHost([]byte(owner)) && (!strings.Contains(owner, ".") || z.good == 0) {
 		return errors.New(quote([]byte(owner)) + " is relative to the zone's name; put a line such as $ORIGIN example.com. at the top")
 	}
 	if !z.warned {
