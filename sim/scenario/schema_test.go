@@ -74,7 +74,7 @@ func TestManualHasEveryKey(t *testing.T) {
 		t.Fatal(err)
 	}
 	var manual []byte
-	for _, page := range []string{"scenarios.md", "topologies.md"} {
+	for _, page := range []string{"scenarios.md", "topologies.md", "traces.md"} {
 		text, _ := os.ReadFile("../../docs/" + page)
 		manual = append(manual, text...)
 	}

@@ -217,6 +217,22 @@ func (t *table) mostlyRises(column int) bool {
 	return t.holds(column, isDate) || t.holds(column, isNumber) && 4*falls <= len(t.rows)
 }
 
+func (t *table) distinct(column int) int {
+	cells := t.column(column)
+	slices.SortFunc(cells, bytes.Compare)
+	return len(slices.CompactFunc(cells, bytes.Equal))
+}
+
+// looksLikeObjects rules out the traces of disks, which have a host, a device or a count of blocks in these columns.
+func (t *table) looksLikeObjects(name, size int) bool {
+	isZero := func(cell []byte) bool { return string(cell) == "0" }
+	return len(t.rows) < 3 || t.distinct(name) > 1 && share(t.column(size), isZero) < 1
+}
+
+var operations = strings.Fields("r w read write get gets set put delete")
+
+func isOperation(cell []byte) bool { return slices.Contains(operations, string(bytes.ToLower(cell))) }
+
 // nameByLayout reads a table without a header. Only ids alone and `time id size` are certain.
 func (r *reader) nameByLayout(t *table, where line) error {
 	columns := t.filled()
@@ -232,12 +248,16 @@ func (r *reader) nameByLayout(t *table, where line) error {
 	words := t.where(func(column int) bool { return !t.holds(column, isValue) && !t.holds(column, isFace) })
 	addresses := t.where(func(column int) bool { return t.holds(column, isAddress) })
 	timeFirst := t.mostlyRises(first)
-	fitsSecond := !slices.Contains(addresses, second) && !t.holds(second, isDate) && !t.holds(second, isMethod) && (len(paths) == 0 || paths[0] == second)
+	fitsSecond := !slices.Contains(addresses, second) && !t.holds(second, isDate) && !t.holds(second, isMethod) && !t.holds(second, isOperation) &&
+		(len(paths) == 0 || paths[0] == second)
 	switch {
-	case len(columns) >= 3 && fitsSecond && t.holds(columns[2], isDigits) && (timeFirst || len(columns) == 3 && t.holds(first, isNumber)):
+	case len(columns) >= 3 && fitsSecond && t.holds(columns[2], isDigits) && (len(columns) == 3 || t.looksLikeObjects(second, columns[2])) &&
+		(timeFirst || len(columns) == 3 && t.holds(first, isNumber)):
 		t.time, t.name, t.size = first, second, columns[2]
 		if len(columns) > 3 || !timeFirst {
 			r.warnOnce(where, "took the first three columns for time, id and size; to choose, give the consumer columns: {name: COLUMN}")
+		} else if t.distinct(t.size) > 3*t.distinct(t.name) { // as in `time client id`
+			r.warnOnce(where, "took the columns for time, id and size, though the sizes vary more than the ids; to choose, give the consumer columns: {name: COLUMN}")
 		}
 		return nil
 	case len(paths) > 1:

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 )
 
@@ -14,6 +15,9 @@ const (
 
 // errNameList says that the file is one for package namelist.
 var errNameList = errors.New("a name list")
+
+// doubleColons is a row of MovieLens, whose ratings are often replayed as requests.
+var doubleColons = regexp.MustCompile(`^\d+(::[\d.]+){2,}$`)
 
 // detectForm sets the form and the naming from the sample, and drops titles and the header from it.
 func (r *reader) detectForm() error {
@@ -44,6 +48,9 @@ func (r *reader) detectForm() error {
 	err := r.chooseColumns(t, where)
 	if err != nil {
 		return r.errorAt(where, err)
+	}
+	if t.width == 1 && t.holds(t.name, doubleColons.Match) {
+		r.warnOnce(where, "read all of %s as one id; if :: parts columns, replace it with a comma", quote(t.rows[0][0]))
 	}
 	r.chooseNaming(t.column(t.name), where)
 	if r.naming.hosts && t.delimiter == 0 {

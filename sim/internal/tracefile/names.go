@@ -5,9 +5,6 @@ import (
 	"errors"
 	"net/netip"
 	"slices"
-	"strings"
-
-	"golang.org/x/net/publicsuffix"
 
 	"github.com/namefold/namefold/internal/namelist"
 	"github.com/namefold/namefold/ndn"
@@ -139,26 +136,13 @@ func isAddress(cell []byte) bool {
 	return err == nil
 }
 
-// topLabel returns the last label of a host of two or more, with or without a path. Otherwise it returns "".
-func topLabel(cell []byte) string {
+// isDotted reports whether a cell is a host of two labels or more, with or without a path.
+func isDotted(cell []byte) bool {
 	name, err := namelist.Parse(nil, cell)
-	if err != nil || name.HostLength == 0 || hasScheme(cell) || name.Wire[:name.HostLength].Count() < 2 {
-		return ""
-	}
-	for component := range name.Wire.Components() {
-		return string(component.Value())
-	}
-	return ""
+	return err == nil && name.HostLength > 0 && !hasScheme(cell) && name.Wire[:name.HostLength].Count() >= 2
 }
 
-func isDotted(cell []byte) bool { return topLabel(cell) != "" }
-
-// isHost reports whether a cell ends in a real or reserved top-level domain, as intro.mp4 does not.
-func isHost(cell []byte) bool {
-	top := topLabel(cell)
-	suffix, known := publicsuffix.PublicSuffix("a." + top)
-	return top != "" && (known || strings.Contains(suffix, ".") || slices.Contains([]string{"example", "test", "invalid", "local"}, top))
-}
+func isHost(cell []byte) bool { return !hasScheme(cell) && namelist.IsRealHost(cell) }
 
 // chooseNaming decides from the first names whether ids are hosts.
 func (r *reader) chooseNaming(names [][]byte, at line) {

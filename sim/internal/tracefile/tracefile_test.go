@@ -112,6 +112,11 @@ var formCases = []struct {
 	{"unordered", "5 a 1\n6 b 1\n7 c 1\n4 d 1\n8 e 1\n", timed, "/d 0s, /a 1s, /b 2s, /c 3s, /e 4s", ":4: time goes back"},
 	{"unordered at a rate", "5 a 1\n6 b 1\n7 c 1\n4 d 1\n", names, "/a, /b, /c, /d", ""},
 	{"numbers of no known layout", "9 1 0 0\n3 1 0 1\n1 1 0 2\n", names, "!not clear which column", ""},
+	{"an operation before an id", "1,get,77\n2,get,78\n3,set,77\n", names, "!not clear which column", ""},
+	{"a disk's name", "1,hm,1,Read,512,4096\n2,hm,1,Write,1024,4096\n3,hm,1,Read,512,4096\n", names, "!not clear which column", ""},
+	{"runs of blocks", "27 8 0 0\n35 1 0 1\n36 8 0 2\n", names, "!not clear which column", ""},
+	{"time client id", "1 u 5\n2 u 6\n3 u 7\n4 u 8\n", names, "/u, /u, /u, /u", "sizes vary more than the ids"},
+	{"double colons", "1::19::5::978300760\n", names, "/1::19::5::978300760", "if :: parts columns"},
 	{"a client before an id", "192.0.2.1,a\n192.0.2.2,b\n", names, "!not clear which column", ""},
 	{"a client between", "1,192.0.2.1,7\n2,192.0.2.2,8\n", names, "!not clear which column", ""},
 	{"chosen columns", "x,5,u,1000\ny,6,v,1500\n", with(everything, scenario.TraceFormat{
