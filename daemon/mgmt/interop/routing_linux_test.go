@@ -41,7 +41,8 @@ func TestRoutingWithDV(t *testing.T) {
 	isolated(t, []string{"nfd", "ndnd", "ip", "nsenter"}, routingDaemon{distanceVector, "/ndn/site/32=DV/32=PFS"}.testNetworks)
 }
 
-// The timers are the least that each daemon allows.
+// The timers are the least that NLSR allows. With fewer retries, a neighbour that starts
+// a moment later is not greeted again for 30 s, whatever the forwarder.
 func nlsr(r *router) []string {
 	var neighbours string
 	for _, other := range r.neighbours() {
@@ -49,7 +50,7 @@ func nlsr(r *router) []string {
 	}
 	return []string{"nlsr", "-f", r.write("router.conf", fmt.Sprintf(`
 general { network /ndn site /site router /r%d sync-protocol psync state-dir %q }
-neighbors { hello-retries 1 hello-timeout 1 hello-interval 30 adj-lsa-build-interval 5
+neighbors { hello-retries 3 hello-timeout 1 hello-interval 30 adj-lsa-build-interval 5
 %s}
 hyperbolic { state off radius 1 angle 1 }
 fib { max-faces-per-prefix 1 routing-calc-interval 0 }
