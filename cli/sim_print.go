@@ -26,7 +26,7 @@ func (a *process) printSimResult(sc *scenario.Scenario, r *sim.Result) {
 	if len(r.Groups) > 0 {
 		a.printGroups(r)
 	}
-	a.printTraffic(r)
+	a.printTraffic(sc, r)
 	a.printDrops(r)
 	if len(r.Groups) == 0 {
 		a.printConsumers(r)
@@ -62,7 +62,7 @@ func (a *process) printSimHeading(sc *scenario.Scenario, r *sim.Result) {
 	a.printf("\n")
 }
 
-func (a *process) printTraffic(r *sim.Result) {
+func (a *process) printTraffic(sc *scenario.Scenario, r *sim.Result) {
 	t := r.Traffic
 	if r.Live != nil && t.Requests == 0 { // real programs keep their own accounts
 		a.printLinkLoad(r)
@@ -81,7 +81,7 @@ func (a *process) printTraffic(r *sim.Result) {
 		}
 		a.printf("\n")
 	}
-	if t.CacheAnswered > 0 {
+	if t.CacheAnswered > 0 || t.Satisfied > 0 && slices.ContainsFunc(sc.Nodes, func(n scenario.Node) bool { return n.HasCache() }) {
 		a.printCaches(r)
 	}
 	if o := t.Objects; o != nil {

@@ -60,6 +60,21 @@ func (t *timeline) cacheSection(result *sim.Result) page.Section {
 	return section
 }
 
+func objectTable(o *sim.Objects) []page.Block {
+	if o == nil {
+		return nil
+	}
+	return []page.Block{page.Table{
+		Title: "Whole objects", Note: "An object of a trace is fetched in segments. Elsewhere on this page, each segment is a request.",
+		TextColumns: 1, Heading: []string{"objects", "count", "share"},
+		Rows: [][]string{
+			{"requested", count(o.Requested), share(o.Requested, o.Requested)},
+			{"complete", count(o.Complete), share(o.Complete, o.Requested)},
+			{"wholly from caches", count(o.CacheAnswered), share(o.CacheAnswered, o.Requested)},
+		},
+	}}
+}
+
 func originTable(result *sim.Result) page.Table {
 	const maxRows = 10
 	t := result.Traffic

@@ -74,7 +74,7 @@ func (r *recording) sections(result *sim.Result, groups comparison, loadMap, tab
 			late = append(late, section)
 		}
 	}
-	consumers := page.Section{Title: "Consumers", Blocks: consumerTable(result)}
+	consumers := page.Section{Title: "Consumers", Blocks: append(consumerTable(result), objectTable(result.Traffic.Objects)...)}
 	if len(result.Groups) > 0 {
 		add(r.groupSection(groups), true)
 	} else {

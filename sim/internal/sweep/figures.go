@@ -147,6 +147,11 @@ var figures = []figure{
 	ofOrigins("origin_bytes", func(t sim.Traffic) float64 { return float64(t.OriginBytes) },
 		amount(105, "Content sent by origins", "from origins", "MB", 1e-6).onlyWith("cache_answered")),
 	ofOrigins("origin_interests_per_request", func(t sim.Traffic) float64 { return float64(t.OriginInterests) / float64(t.Requests) }, look{}),
+	ofObjects("objects_requested", func(o sim.Objects) float64 { return float64(o.Requested) }, look{}),
+	ofObjects("objects_complete", func(o sim.Objects) float64 { return float64(o.Complete) }, look{}),
+	ofObjects("objects_cache_answered", func(o sim.Objects) float64 { return float64(o.CacheAnswered) }, look{}),
+	ofObjects("object_hit_ratio", func(o sim.Objects) float64 { return float64(o.CacheAnswered) / float64(o.Requested) },
+		share(63, "Share of objects that came wholly from caches", "objects from a cache", "objects").unlessEqualTo("cache_answered_ratio")),
 	{"together_bps", nil, groupTogether, amount(35, "Concurrent goodput", "together", "Mbit/s", 1e-6)},
 }
 
@@ -169,6 +174,16 @@ func ofOrigins(name string, value func(sim.Traffic) float64, l look) figure {
 			return math.NaN()
 		}
 		return value(r.Traffic)
+	}, l)
+}
+
+// ofObjects is undefined unless a trace has its logged sizes.
+func ofObjects(name string, value func(sim.Objects) float64, l look) figure {
+	return ofRun(name, func(r outcome) float64 {
+		if r.Traffic.Objects == nil {
+			return math.NaN()
+		}
+		return value(*r.Traffic.Objects)
 	}, l)
 }
 

@@ -205,3 +205,16 @@ func TestValuesArePlacedByTheirAmount(t *testing.T) {
 		}
 	}
 }
+
+// One of four objects repeats, and has three of the eight segments.
+func TestWholeObjectsAreCountedBesideTheirSegments(t *testing.T) {
+	trace := filepath.Join(t.TempDir(), "trace")
+	err := os.WriteFile(trace, []byte("0 big 20000\n1 small 10\n2 big 20000\n3 other 10\n"), 0o600)
+	must(t, err)
+	results, _ := swept(t, `topology: {nodes: [{name: a, cache: 10}, b], links: [{from: a, to: b}]}
+producers: [{node: b, prefix: /t}]
+consumers: [{node: a, prefix: /t, sizes: logged, trace: '`+trace+`'}]
+sweep: {topology.nodes.0.cache: [0, 10]}`)
+	wantPrinted(t, results, "from a cache (%)", "0.0", "37.5")
+	wantPrinted(t, results, "objects from a cache (%)", "0.0", "25.0")
+}
