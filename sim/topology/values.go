@@ -37,7 +37,7 @@ func parseCache(text string) (int, error) { return parsePackets(text, maxCache) 
 
 func parsePackets(text string, limit int) (int, error) {
 	packets, err := units.ParseCount(text)
-	if err != nil || int64(packets) > int64(limit) {
+	if err != nil || packets > int64(limit) {
 		return 0, fmt.Errorf("%.40q is not a number of packets from 0 to %d", text, limit)
 	}
 	return int(packets), nil
