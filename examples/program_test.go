@@ -87,14 +87,17 @@ func (t *ticker) Start(host app.Host) error {
 }
 
 // mine is a kind of table that panics on names under /p/bad, and on being built with a route for /bad.
-type mine struct{ fib.Table }
+type mine struct {
+	fib.Table
+	_ []byte // like many a program's table, it cannot be compared or be a map's key
+}
 
 func buildMine(entries *fib.Entries, _ fib.Options) (fib.Table, error) {
 	table, err := fib.Build(entries, fib.Options{Kind: fib.Hash})
 	if _, bad := table.Get(ndn.MustParseURI("/bad")); bad {
 		panic("bad route")
 	}
-	return mine{table}, err
+	return mine{Table: table}, err
 }
 
 func (m mine) Lookup(name ndn.Name) fib.Match {

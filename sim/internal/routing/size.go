@@ -112,7 +112,13 @@ func (n *Router) Bytes() int {
 }
 
 // Sizes asks each shared table for its footprint once. It is valid until routes change.
-type Sizes map[fib.Table]int
+type Sizes map[sharedTable]int
+
+// sharedTable names a table that routers share. A program's own fib.Table may be a map or a slice, which is no key.
+type sharedTable struct {
+	kind    fib.Kind
+	limited *limitedTable
+}
 
 // Of returns the bytes of a router's own table if it has one, and otherwise those of the whole table that it
 // shares and its own next hops.
@@ -120,9 +126,9 @@ func (sizes Sizes) Of(n *Router) int {
 	if n.table != nil {
 		return n.table.bytes
 	}
-	table := n.Table()
+	table := sharedTable{n.Kind(), n.limited}
 	if _, known := sizes[table]; !known {
-		sizes[table] = table.Footprint().Total()
+		sizes[table] = n.Table().Footprint().Total()
 	}
 	size := sizes[table] + n.hops.Size()
 	if n.own != nil {
