@@ -148,3 +148,38 @@ consumers:
 	equal(t, "with a hint", outcomes(r.Consumers[0].Outcomes), [3]uint64{10, 0, 0})
 	equal(t, "without", outcomes(r.Consumers[1].Outcomes), [3]uint64{0, 10, 0})
 }
+
+// responder answers every Interest under /isp.
+type responder struct{ app.Base }
+
+func (r *responder) Start(host app.Host) error {
+	r.Host = host
+	return r.Announce(ndn.MustParseURI("/isp"))
+}
+
+func (r *responder) OnInterest(p *app.Packet) { r.SendData(ndn.Data{Name: p.Name}) }
+
+func TestARegionSwallowsNoInterest(t *testing.T) {
+	const network = `
+topology: {nodes: [a, {name: b, regions: /isp}], links: {from: a, to: b}}
+consumers: {node: a, prefix: /isp/video, rate: 1}
+`
+	for server, want := range map[string][3]uint64{
+		"producers: {node: b, prefix: /other}": {0, 10, 0},
+		"producers: {node: b, prefix: /isp}":   {10, 0, 0},
+		"apps: {node: b, kind: own}":           {10, 0, 0},
+	} {
+		r := runWith(t, load(t, network+server), withApp(func() app.App { return &responder{} }))
+		equal(t, server, outcomes(r.Traffic.Outcomes), want)
+	}
+}
+
+func TestACostChangesNothingUnderTheMetricOfDelay(t *testing.T) {
+	r := run(t, `
+topology: {nodes: [a, b, c], links: [{from: a, to: c}, {from: a, to: b}, {from: b, to: c}]}
+routing: {metric: delay}
+producers: {node: c, prefix: /p}
+consumers: {node: a, prefix: /p, rate: 1}
+events: {at: 1s, set: {link: [a, c], delay: 100ms, cost: 5}}`)
+	equal(t, "Interests by the way round", r.Nodes[1].InterestsOut, 0)
+}

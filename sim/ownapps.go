@@ -7,7 +7,7 @@ import (
 	"github.com/namefold/namefold/app/distancevector"
 	"github.com/namefold/namefold/fib"
 	"github.com/namefold/namefold/internal/metricset"
-	"github.com/namefold/namefold/sim/internal/apps"
+	"github.com/namefold/namefold/ndn"
 	"github.com/namefold/namefold/sim/internal/streams"
 	"github.com/namefold/namefold/sim/scenario"
 )
@@ -84,8 +84,14 @@ func (s *simulation) addProtocol() error {
 	return s.err
 }
 
+// regionEnd is where the routes for a region's name end. It gets the Interests under that name which nothing serves.
+type regionEnd struct{ app.Base }
+
+func (r *regionEnd) OnInterest(p *app.Packet) { r.SendNack(p, ndn.NackNoRoute) }
+
 // addRegions has each node announce its regions, so that a forwarding hint leads to the nearest node of one.
 // From there an Interest goes by its name, so the node also gets routes to its own unannounced producers.
+// It comes after the apps, so that one which announces the same name is the first next hop.
 func (s *simulation) addRegions() error {
 	for node := range s.scenario.Nodes {
 		regions := s.scenario.Nodes[node].Regions
@@ -93,7 +99,7 @@ func (s *simulation) addRegions() error {
 			continue
 		}
 		h := s.attach(node, "region", scenario.Position{})
-		h.start(s.shared.NewProducer(apps.ProducerConfig{Spec: &scenario.Producer{Silent: true}}))
+		h.start(&regionEnd{})
 		for _, region := range regions {
 			s.fail(h.Announce(region))
 		}

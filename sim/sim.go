@@ -168,7 +168,7 @@ func (s *simulation) build() error {
 	// At equal times, what is scheduled first runs first: the warm-up's end, then events, then traffic.
 	s.at(sc.Warmup, s.endWarmup)
 	s.scheduleEvents()
-	for _, step := range []func() error{s.checkChanges, s.addNetwork, s.addRoutes, s.addCompression, s.addRegions, s.addProtocol, s.addConsumers, s.prefill, s.checkPathPlacements, s.addApps} {
+	for _, step := range []func() error{s.checkChanges, s.addNetwork, s.addRoutes, s.addCompression, s.addProtocol, s.addConsumers, s.prefill, s.checkPathPlacements, s.addApps, s.addRegions} {
 		if err := step(); err != nil {
 			return err
 		}

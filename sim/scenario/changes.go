@@ -77,8 +77,7 @@ func (r *resolver) change(e *Event, k *changeKeys) (err error) {
 	}
 	if k.Cost != nil && r.Routing.Metric == ByDelay {
 		r.warnf(k.Position, "a new cost changes nothing, as routing has metric: delay")
-	}
-	if k.Cost != nil && e.RerouteAfter == nil { // a cost means nothing until routing knows it
+	} else if k.Cost != nil && e.RerouteAfter == nil { // a cost means nothing until routing knows it
 		e.RerouteAfter = new(time.Duration)
 	}
 	c.Links, err = r.chooseLinks(k.Link, make([]bool, len(r.links)), false)
