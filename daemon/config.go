@@ -36,8 +36,10 @@ type Config struct {
 	// Readvertise has management tell a routing daemon at /localhost/nlsr of the routes of origin client.
 	Readvertise bool             `key:"readvertise"`
 	Management  ManagementConfig `key:"management"`
+	// Apps are started by [Daemon.Start].
+	Apps []AppChoice `key:"apps"`
 
-	// Extensions adds to the strategies and eviction policies that the names above can choose.
+	// Extensions adds to the strategies, eviction policies and apps that the names above can choose.
 	Extensions extend.Set
 }
 
@@ -67,6 +69,14 @@ type StrategyChoice struct {
 	Prefix   string        `key:"prefix,required"`
 	Strategy string        `key:"strategy,required"`
 	Params   extend.Params // nil for none
+}
+
+// AppChoice names one of the applications in Config.Extensions.
+type AppChoice struct {
+	Kind string `key:"kind,required"`
+	// Node is the router's name, as the application sees it. By default it is the host name.
+	Node   string        `key:"node"`
+	Params extend.Params // nil for none
 }
 
 // CacheConfig sets up the content store. With no Packets there is none.

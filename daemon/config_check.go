@@ -61,6 +61,7 @@ func (c *Config) findFault(ctx context.Context) *fault {
 			return cmp.Or(name(r.Prefix), nextHop(r.Via))
 		}),
 		c.checkStrategies(),
+		checkEach("apps", c.Apps, func(choice AppChoice) error { _, err := c.newApp(choice); return err }),
 		checkEach("regions", c.Regions, name),
 		checkIfSet("cache", c.Cache.Eviction, eviction),
 		checkThat("cache", c.Cache.Packets >= 0 && c.Cache.Packets <= maxCachePackets, fmt.Sprintf("it may hold from 0 to %d packets", maxCachePackets)),

@@ -58,7 +58,8 @@ type Daemon struct {
 	forwarder  *forwarder.Forwarder
 	routes     Routes
 	routeFaces map[face.ID]bool // opened for static routes
-	recorder   *recorder        // nil without a capture
+	apps       []*configuredApp
+	recorder   *recorder // nil without a capture
 	watchers   []func(*State, *face.Face, face.Event)
 	wakeup     wakeup
 	retired    []retiredFace // oldest first
@@ -113,8 +114,8 @@ func New(ctx context.Context, config Config, options Options) (*Daemon, error) {
 	return d, nil
 }
 
-// Start opens the listeners and the faces of the routes, and returns once the
-// daemon is forwarding. Call it once, and Close even if it fails.
+// Start opens the listeners and the faces of the routes, starts Config.Apps, and returns
+// once the daemon is forwarding. Call it once, and Close even if it fails.
 func (d *Daemon) Start() error {
 	listeners, err := d.resolveListeners()
 	if err != nil {
@@ -135,6 +136,9 @@ func (d *Daemon) Start() error {
 		}
 		d.plan = nil
 	})
+	if err == nil {
+		err = d.startApps()
+	}
 	if err == nil && d.recorder != nil {
 		err = d.startCapture() // last, so that a second daemon started by mistake leaves the first's file alone
 	}

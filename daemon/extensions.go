@@ -49,16 +49,14 @@ func create[T any](c *Config, name string, params extend.Params, find func(strin
 
 // decodeConfig is yamldoc.Decode, but takes {name: x, parameters...} where a Config has only the name.
 func decodeConfig(document *yamldoc.Value, config *Config) error {
-	var choices []*yamldoc.Value
-	if list := document.Get("strategies"); list != nil && list.Kind == yamldoc.List {
-		choices = list.Items
-	} else if list != nil && list.Kind == yamldoc.Map {
-		choices = append(choices, list)
-	}
-	params := make([]extend.Params, len(choices))
+	choices, apps := entriesOf(document.Get("strategies")), entriesOf(document.Get("apps"))
+	params, appParams := make([]extend.Params, len(choices)), make([]extend.Params, len(apps))
 	evictionParams, err := takeParams(document.Get("cache"), "eviction")
 	for i := 0; i < len(choices) && err == nil; i++ {
 		params[i], err = takeParams(choices[i], "strategy")
+	}
+	for i := 0; i < len(apps) && err == nil; i++ {
+		appParams[i], err = takeAppParams(apps[i])
 	}
 	if err != nil {
 		return err
@@ -69,8 +67,40 @@ func decodeConfig(document *yamldoc.Value, config *Config) error {
 	for i := range params {
 		config.Strategies[i].Params = params[i]
 	}
+	for i := range appParams {
+		config.Apps[i].Params = appParams[i]
+	}
 	config.Cache.EvictionParams = evictionParams
 	return nil
+}
+
+// entriesOf returns the items of a list, for which a single map may stand.
+func entriesOf(list *yamldoc.Value) []*yamldoc.Value {
+	switch {
+	case list != nil && list.Kind == yamldoc.List:
+		return list.Items
+	case list != nil && list.Kind == yamldoc.Map:
+		return []*yamldoc.Value{list}
+	}
+	return nil
+}
+
+// takeAppParams is takeParams for an entry of apps, whose keys other than kind and node are parameters.
+func takeAppParams(entry *yamldoc.Value) (extend.Params, error) {
+	kind := entry.Get("kind")
+	if kind == nil {
+		return nil, nil // decoding reports it
+	}
+	unplaced, err := yamldoc.ParseArgument("", entry.String())
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", entry.Position, err)
+	}
+	unplaced.Delete("kind")
+	unplaced.Delete("node")
+	for _, key := range unplaced.Keys {
+		entry.Delete(key.Text)
+	}
+	return &yamldoc.Rest{Owner: kind.Text, Value: *unplaced}, nil
 }
 
 // takeParams leaves the name alone under key, and returns the parameters if there are any. They forget

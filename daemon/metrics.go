@@ -22,7 +22,9 @@ func (c collector) Collect(metrics chan<- prometheus.Metric) {
 	var faces []face.Info
 	var prefixes, fibBytes int
 	var compressed face.CompressionCounters
+	var apps []*configuredApp
 	c.daemon.Do(func(s *State) {
+		apps = c.daemon.apps
 		counters, drops, prefixes, fibBytes = s.Forwarder.Counters(), s.Faces.Drops(), s.Routes.Len(), s.Routes.Bytes()
 		compressed = s.Faces.Compression()
 		for _, f := range s.Faces.Faces() {
@@ -35,6 +37,7 @@ func (c collector) Collect(metrics chan<- prometheus.Metric) {
 	out.counter("fib_rebuilds_total", "Times the FIB was recompressed.", c.daemon.rebuilds.Load())
 	out.forwarder(&counters)
 	out.faces(faces, &drops)
+	out.apps(apps)
 	if config := &c.daemon.config.Faces; config.CompressNames || config.Compact {
 		out.compression(faces, compressed)
 	}
