@@ -37,6 +37,9 @@ func (b *Base) After(delay time.Duration, f func()) { b.At(b.Now()+delay, f) }
 // Every calls f once in each period, which must be positive. The first call comes at a random time
 // within the first period, so that the apps of many routers do not act in step.
 func (b *Base) Every(period time.Duration, f func()) {
+	if period <= 0 {
+		panic("app: Base.Every needs a positive period")
+	}
 	var tick func()
 	tick = func() {
 		f()

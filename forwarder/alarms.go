@@ -65,6 +65,9 @@ func (f *Forwarder) ring(a *alarm) {
 	}
 	if listener, ok := listenerOf[TimerListener](f, e); ok {
 		f.request.resume(e)
+		if f.observer != nil {
+			f.observer(Event{Kind: TimerDue, Time: f.now, Face: f.request.Downstream(), Name: f.request.Name()})
+		}
 		listener.OnTimer(&f.request)
 	}
 	if len(e.in) == 0 {

@@ -258,10 +258,10 @@ func (f *Forwarder) makeRoom(packets, size int) {
 
 func (f *Forwarder) uncache(slot uint32) {
 	c := &f.cache
-	e := &c.entries[slot]
-	if e.wire == nil {
+	if uint(slot) >= uint(len(c.entries)) || c.entries[slot].wire == nil {
 		panic("forwarder: Eviction.Victim named an empty slot")
 	}
+	e := &c.entries[slot]
 	c.unorder(slot)
 	c.Eviction.Remove(int(slot))
 	c.index.remove(e.hash, slot)

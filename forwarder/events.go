@@ -39,6 +39,7 @@ const (
 	RouteLookup
 	Expired // Time is when the entry expired; Face is a downstream that still waited
 	Dropped
+	TimerDue // that of Request.SetTimer; Face is the downstream
 )
 
 // String returns the kind in snake case.
@@ -47,7 +48,7 @@ func (k EventKind) String() string {
 		InterestIn: "interest_in", InterestOut: "interest_out", DataIn: "data_in", DataOut: "data_out",
 		NackIn: "nack_in", NackOut: "nack_out", CacheHit: "cache_hit", CacheMiss: "cache_miss",
 		CacheInsert: "cache_insert", Aggregated: "aggregated", RouteLookup: "route_lookup",
-		Expired: "expired", Dropped: "dropped",
+		Expired: "expired", Dropped: "dropped", TimerDue: "timer_due",
 	}
 	if int(k) >= len(names) {
 		return "event_" + strconv.Itoa(int(k))

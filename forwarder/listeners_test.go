@@ -295,3 +295,15 @@ func TestListenersDoNotAllocate(t *testing.T) {
 	equal(t, "allocations", testing.AllocsPerRun(5, round), 0)
 	equal(t, "sent, all but the last", sent, 6*50-1)
 }
+
+func TestTheObserverSeesAnInterestsTimer(t *testing.T) {
+	r := newRig(t, Config{Strategy: &scripted{
+		interest: func(r *Request) { r.SetTimer(10 * ms) },
+		timer:    func(r *Request) { r.Forward(3) },
+	}})
+	r.interest(1, ask{name: "/a/1"}, "")
+	var steps []string
+	r.Observe(func(e Event) { steps = append(steps, fmt.Sprint(e.Kind, e.Face, e.Name, e.Time)) })
+	r.runTimersAt(10 * ms)
+	equal(t, "steps", strings.Join(steps, "; "), "timer_due 1 /a/1 10ms; interest_out 3 /a/1 10ms")
+}

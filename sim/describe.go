@@ -70,6 +70,8 @@ func (s *simulation) describe(n *network.Node, event forwarder.Event) Step {
 		step.Text = "cached"
 	case forwarder.Aggregated:
 		step.Text = "joins an Interest that is already pending"
+	case forwarder.TimerDue:
+		step.Text = "the strategy's timer is due"
 	case forwarder.RouteLookup:
 		step.Prefix, step.Text = s.describeLookup(n, event)
 	case forwarder.Dropped:
