@@ -42,6 +42,7 @@ type attributedGraph struct {
 	whole        attributes
 	ids          map[string]int
 	geographic   []bool // by node: its place is a longitude and a latitude
+	offTheGlobe  bool   // some node's cannot be, so the others' may be points on a plane too
 }
 
 func (g *attributedGraph) build() error {
@@ -76,6 +77,7 @@ func (g *attributedGraph) addNodes() error {
 		}
 		place := parsePlace(node.first("longitude", "lon", "lng"), node.first("latitude", "lat"))
 		g.ids[node.id], g.geographic = i, append(g.geographic, isGeographic(place))
+		g.offTheGlobe = g.offTheGlobe || place != nil && !isGeographic(place)
 		if err := g.addNode(name, cmp.Or(place, parsePlace(node.first("x"), node.first("y")))); err != nil {
 			return err
 		}
@@ -139,10 +141,11 @@ func (g *attributedGraph) delay(edge element, link Link) *time.Duration {
 			g.warn(unreadable, text)
 		}
 	}
-	if g.geographic[link.From] && g.geographic[link.To] {
+	distance, err := parseCost(edge.first("dist", "distance_km", "length_km"))
+	if g.geographic[link.From] && g.geographic[link.To] && (err != nil || !g.offTheGlobe) {
 		return g.delayByDistance(link)
 	}
-	if distance, err := parseCost(edge.first("dist", "distance_km", "length_km")); err == nil {
+	if err == nil {
 		g.warn("delays are estimated from the stated distances, read as km, at 200 km per ms")
 		return fibreDelay(distance)
 	}

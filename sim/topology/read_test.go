@@ -26,6 +26,10 @@ const graphMLHead = `<?xml version="1.0" encoding="ISO-8859-1"?><graphml xmlns="
 `
 
 var samples = []sample{
+	{"plane.gml", `graph [ node [ id 0 label "a" lon 10 lat 20 ] node [ id 1 label "b" lon 40 lat 60 ] node [ id 2 label "c" lon 40 lat 260 ]
+edge [ source 0 target 1 dist 50 ] edge [ source 1 target 2 dist 200 ] ]`,
+		[]string{"a, to: b, delay: 0.25ms", "b, to: c, delay: 1ms"}, []string{"from the stated distances", "no bandwidth is known"}},
+
 	{"a.conf", `; comment
 [links]
 A:b delay=10ms bw=100 loss=1 max_queue_size=50
