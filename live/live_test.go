@@ -17,6 +17,7 @@ import (
 
 	"github.com/namefold/namefold/app"
 	"github.com/namefold/namefold/extend"
+	"github.com/namefold/namefold/face"
 	"github.com/namefold/namefold/internal/nfdmgmt/protocol"
 	"github.com/namefold/namefold/internal/nfdmgmt/status"
 	"github.com/namefold/namefold/live"
@@ -126,6 +127,37 @@ func TestManagementShowsAndChangesTheSimulatedRouter(t *testing.T) {
 	if hits := n.interrupt().Nodes[0].CacheHits; hits != 1 {
 		t.Errorf("the cache that management gave a had %d hits", hits)
 	}
+}
+
+func TestARouteToTheNullFaceDiscardsOnItsRouterAlone(t *testing.T) {
+	t.Parallel()
+	n := start(t, line+"producers: {node: b, prefix: /sim}", live.Options{})
+	operator, far := n.dial(0), n.dial(1)
+	blocked := named("/sim/blocked").Number(protocol.FaceID, uint64(face.NullID))
+	operator.command("rib/register", blocked, 200)
+	operator.send(ndn.LpPacket{Fragment: operator.interest("/sim/blocked/1")})
+	if name := must(ndn.PacketName(operator.ask("/sim/open").Fragment)); name.String() != "/sim/open" {
+		t.Errorf("%s was answered", name)
+	}
+	if discarded := faceTo(n.status(0, true), "null://").Out.Interests; discarded != 1 || !isData(far.ask("/sim/blocked/2")) {
+		t.Errorf("a discarded %d Interests, or d is blocked too", discarded)
+	}
+	operator.command("rib/unregister", blocked, 200)
+	if !isData(operator.ask("/sim/blocked/3")) {
+		t.Error("the prefix stays blocked")
+	}
+}
+
+func TestRemovingAComputedRouteIsRefused(t *testing.T) {
+	t.Parallel()
+	n := start(t, line+"producers: {node: b, prefix: /sim}", live.Options{})
+	operator := n.dial(0)
+	hop := named("/sim").Number(protocol.FaceID, faceTo(n.status(0, true), "sim://b").ID)
+	operator.command("fib/remove-nexthop", hop, 403)
+	static := hop.Number(protocol.Origin, 255)
+	operator.command("rib/unregister", static, 403)
+	operator.command("rib/register", static, 200)
+	operator.command("rib/unregister", static, 200)
 }
 
 func TestScopesHold(t *testing.T) {
@@ -269,7 +301,7 @@ type slowApp struct{ app.App }
 
 func (slowApp) Start(host app.Host) error {
 	host.At(10*time.Millisecond, func() { time.Sleep(50 * time.Millisecond) })
-	host.At(11*time.Millisecond, func() {})
+	host.At(10*time.Millisecond, func() {}) // in the same turn
 	return nil
 }
 

@@ -14,6 +14,8 @@ const (
 	lateShare = 0.01
 	// idleLag is the lag that counts even in a period without real packets, which a smaller one cannot bend.
 	idleLag = 20 * time.Millisecond
+	// worseLag is how many times the last warning's lag is worth another warning.
+	worseLag = 10
 	// maxWaitingWarnings bounds what a blocked terminal can make the run hold.
 	maxWaitingWarnings = 64
 )
@@ -37,8 +39,9 @@ type monitor struct {
 	quit     chan struct{}
 	worker   sync.WaitGroup
 
-	last   reading
-	lagged bool
+	last      reading
+	lagged    bool
+	warnedLag time.Duration // the lag in the last warning
 }
 
 type reading struct {
@@ -88,7 +91,7 @@ func (m *monitor) stop() sim.LiveResult {
 	return sim.LiveResult{Lagged: m.lagged, Deliveries: m.last.deliveries, LateDeliveries: m.last.lateDeliveries}
 }
 
-// look takes a reading, and warns the first time that the lag since the last one is too much.
+// look takes a reading, and judges the lag since the last one.
 func (m *monitor) look() Status {
 	p, before := m.pacer, m.last
 	p.mu.Lock()
@@ -96,21 +99,27 @@ func (m *monitor) look() Status {
 	p.traffic.worstLag = 0
 	p.mu.Unlock()
 	m.last = now
+	m.judge(before, now)
 
+	rate := func(count uint64) float64 { return float64(count) / max(now.at-before.at, 1).Seconds() }
+	return Status{
+		Time: now.Time, Received: rate(now.received - before.received), Delivered: rate(now.deliveries - before.deliveries),
+		Data: rate(now.data - before.data), DataBits: 8 * rate(now.dataBytes-before.dataBytes),
+		Satisfied: rate(now.Requests.Satisfied - before.Requests.Satisfied), Events: rate(now.Events - before.Events), Lag: now.worstLag,
+	}
+}
+
+// judge warns if the lag between two readings is too much: the first time, and when it is far worse.
+func (m *monitor) judge(before, now reading) {
 	events, deliveries := now.Events-before.Events, now.deliveries-before.deliveries
 	lateEvents, lateDeliveries := now.LateEvents-before.LateEvents, now.lateDeliveries-before.lateDeliveries
 	matters := deliveries > 0 || now.received > before.received || now.worstLag > idleLag
-	if !m.lagged && matters && (tooMany(lateEvents, events) || tooMany(lateDeliveries, deliveries)) {
-		m.lagged = true
+	isNews := now.worstLag >= worseLag*m.warnedLag
+	if isNews && matters && (tooMany(lateEvents, events) || tooMany(lateDeliveries, deliveries)) {
+		m.lagged, m.warnedLag = true, max(now.worstLag, sim.LateAfter)
 		m.warn(fmt.Sprintf("at %.0f s the simulation was up to %.1f ms behind the clock: %d of %d events and %d of %d packets for real programs were over %v late, "+
 			"so times that they measure may be off; lighten the scenario or the machine's load",
 			now.at.Seconds(), now.worstLag.Seconds()*1000, lateEvents, events, lateDeliveries, deliveries, sim.LateAfter))
-	}
-	rate := func(count uint64) float64 { return float64(count) / max(now.at-before.at, 1).Seconds() }
-	return Status{
-		Time: now.Time, Received: rate(now.received - before.received), Delivered: rate(deliveries), Data: rate(now.data - before.data),
-		DataBits: 8 * rate(now.dataBytes-before.dataBytes), Satisfied: rate(now.Requests.Satisfied - before.Requests.Satisfied),
-		Events: rate(events), Lag: now.worstLag,
 	}
 }
 

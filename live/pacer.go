@@ -67,11 +67,9 @@ func (p *pacer) enter() (caughtUp bool) {
 	if p.stopped {
 		return true
 	}
-	now := p.clock()
-	if next, ok := p.stepper.Next(); ok {
-		p.traffic.worstLag = max(p.traffic.worstLag, now-next)
-	}
-	return p.stepper.Advance(now, eventsPerTurn, p.clock)
+	caughtUp = p.stepper.Advance(p.clock(), eventsPerTurn, p.clock)
+	p.traffic.worstLag = max(p.traffic.worstLag, p.stepper.TakeWorstLag())
+	return caughtUp
 }
 
 // leave releases the lock, having seen to it that the pacer's goroutine wakes for any new work.

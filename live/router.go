@@ -144,6 +144,14 @@ func (r *router) openPort(f *face.Face) {
 	updatePort(port, f)
 }
 
+// openNullPort gives the node a face that discards, unless it has one.
+func (r *router) openNullPort() {
+	if _, isOpen := r.ends[face.NullID]; !isOpen {
+		port := r.node.Open(forwarder.Local, func(*sim.PortPacket) {})
+		r.addEnd(face.NullID, end{port.Face(), port})
+	}
+}
+
 func updatePort(port *sim.Port, f *face.Face) {
 	host, _ := f.Stranger()
 	port.Set(forwarder.Share{Remote: !f.IsLocal(), Stranger: host}, f.Info().IsUp)

@@ -41,20 +41,24 @@ func (r *router) followRoutes() {
 }
 
 // wanted returns where a prefix's registered routes belong. One to a real face is announced, unless its
-// scope is one hop. One to a simulated face is the router's own; as that hides the network's route, the
-// real faces then join it.
+// scope is one hop. One to a simulated face or the null face is the router's own; as that hides the
+// network's route, the real faces then join it.
 func (r *router) wanted(prefix ndn.Name) (want placement) {
 	hops, _ := r.registered.Dynamic.Get(prefix)
 	for _, hop := range hops {
-		e, known := r.ends[face.ID(hop.Face)]
+		id := face.ID(hop.Face)
+		if id == face.NullID {
+			r.openNullPort()
+		}
+		e, known := r.ends[id]
 		if !known {
 			continue
 		}
 		want.own = append(want.own, fib.NextHop{Face: e.simulated, Cost: hop.Cost})
-		if e.port == nil {
+		if e.port == nil || id == face.NullID {
 			continue
 		}
-		if f := r.table.Face(face.ID(hop.Face)); f != nil {
+		if f := r.table.Face(id); f != nil {
 			updatePort(e.port, f) // a face with a route is no stranger
 		}
 		if !prefix.HasPrefix(localhop) {

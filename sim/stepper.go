@@ -15,6 +15,8 @@ type Stepper struct {
 	lag   histogram.Histogram
 	live  LiveResult
 	count Progress
+
+	worstLag time.Duration
 }
 
 // Progress counts what a paced run has done since time zero.
@@ -68,6 +70,7 @@ func (st *Stepper) Advance(until time.Duration, limit int, clock func() time.Dur
 		}
 		lag := max(clock()-at, 0)
 		st.lag.Add(lag)
+		st.worstLag = max(st.worstLag, lag)
 		st.count.Events++
 		if lag > LateAfter {
 			st.count.LateEvents++
@@ -75,6 +78,13 @@ func (st *Stepper) Advance(until time.Duration, limit int, clock func() time.Dur
 		s.Step()
 	}
 	return false
+}
+
+// TakeWorstLag returns the greatest lag of an event since it was last called.
+func (st *Stepper) TakeWorstLag() time.Duration {
+	worst := st.worstLag
+	st.worstLag = 0
+	return worst
 }
 
 // Done reports whether the run has failed, or its duration has passed and its requests have ended.

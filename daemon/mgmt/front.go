@@ -16,6 +16,9 @@ import (
 // routersFace refuses to change a face that the scenario has made.
 var routersFace = failure(codeForbidden, "a simulated face cannot be changed")
 
+// routersRoute refuses to remove a route that the scenario's routing has made.
+var routersRoute = failure(codeForbidden, "of a simulated face's routes, only those that a command has added can be removed")
+
 // Watch implements [daemon.WatchedRegistry].
 func (r registry) Watch(changing func(prefix ndn.Name)) {
 	others := r.rib.Changed

@@ -115,13 +115,17 @@ func (m *manager) removeNextHop(s *daemon.State, c call) protocol.Response {
 	return m.removeRoute(s, c, rib.OriginFIB)
 }
 
-// removeRoute succeeds whether or not there was such a route.
+// removeRoute succeeds whether or not there was such a route, unless one stays that is listed as such.
 func (m *manager) removeRoute(s *daemon.State, c call, origin rib.Origin) protocol.Response {
 	if f := c.face(s); f != nil {
 		if m.owns(f) {
 			return ownFace
 		}
+		before := m.rib.Registered()
 		m.rib.Unregister(c.Name(), fib.FaceID(f.ID()), origin)
+		if m.rib.Registered() == before && s.IsRouters(f) && (origin == rib.OriginStatic || origin == rib.OriginFIB) {
+			return routersRoute
+		}
 	}
 	body := protocol.Record{}.Bytes(protocol.Name, c.Name()).Number(protocol.FaceID, c.faceID())
 	if origin != rib.OriginFIB {
