@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"net/netip"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -72,14 +73,20 @@ func socketAdvice(s live.Socket) string {
 	if !uri.HasLocalScope() {
 		return "listens on " + s.URI.String()
 	}
+	remark := ""
+	if uri != s.URI {
+		remark = "  # listens on " + s.URI.String()
+	}
+	if uri.Scheme == "unix" && !filepath.IsAbs(uri.Path) { // a client would take its first part for a host
+		if path, err := filepath.Abs(uri.Path); err == nil {
+			uri.Path = path
+		}
+	}
 	transport := uri.String()
 	if !plainInShell.MatchString(transport) {
 		transport = "'" + strings.ReplaceAll(transport, "'", `'\''`) + "'"
 	}
-	if uri != s.URI {
-		transport += "  # listens on " + s.URI.String()
-	}
-	return "export NDN_CLIENT_TRANSPORT=" + transport
+	return "export NDN_CLIENT_TRANSPORT=" + transport + remark
 }
 
 func (a *process) showLiveStatus(s live.Status) {

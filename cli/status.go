@@ -78,7 +78,7 @@ func statusSummary(r *status.Report) [][]string {
 	packets := func(p status.Packets) string {
 		return fmt.Sprintf("%s Interests, %s Data, %s Nacks", formatCount(p.Interests), formatCount(p.Data), formatCount(p.Nacks))
 	}
-	table := formatCount(c.Prefixes) + " prefixes"
+	table := plural(int(c.Prefixes), "prefix", "prefixes")
 	cache := fmt.Sprintf("%s of %s packets, %s hits, %s misses", formatCount(r.Cache.Packets), formatCount(r.Cache.Capacity), formatCount(r.Cache.Hits), formatCount(r.Cache.Misses))
 	if !r.Cache.Admit || !r.Cache.Serve {
 		cache += fmt.Sprintf(" (admit %t, serve %t)", r.Cache.Admit, r.Cache.Serve)
