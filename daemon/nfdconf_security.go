@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"cmp"
 	"net/netip"
 	"os"
 	"slices"
@@ -48,6 +49,14 @@ func (r *nfdReader) checkRIBSecurity(rib *infofile.Node) {
 	}
 	if section := r.takeWhole(rib, "localhop_security"); section != nil {
 		r.warn(section, "rib.localhop_security is not supported, so remote registration stays off; a YAML file has management.remote_certificates")
+	}
+}
+
+// checkRegistrationIsOpen refuses a file under which NFD lets nobody register. Without authorizations, NFD does not start at all.
+func (r *nfdReader) checkRegistrationIsOpen(authorizations, rib *infofile.Node) {
+	if authorizations != nil && rib.Get("localhost_security") == nil {
+		r.fail(cmp.Or(rib, authorizations), "without rib.localhost_security NFD refuses every registration, but namefold does not verify local commands; "+
+			"add rib { localhost_security { trust-anchor { type any } } }, or, %s", useOperators)
 	}
 }
 

@@ -98,6 +98,8 @@ func TestNFDConfigRefusals(t *testing.T) {
 		"tables { strategy_choice {\n/ /localhost/nfd/strategy/flood } }":                            `:2: "/": unknown strategy`,
 		"tables { strategy_choice {\n/ /localhost/nfd/strategy/asf/v=5/probing-interval~soon\n} }\n": "at least 1000",
 	}
+	refused[openAuthorizations] = `:1: "authorizations": without rib.localhost_security`
+	refused["rib { }\n"+openAuthorizations] = `:1: "rib": without rib.localhost_security`
 	if os.Geteuid() == 0 {
 		refused["general { user ndn }"] = "cannot give up root"
 	}
