@@ -111,14 +111,23 @@ func (t *Table) serveConnection(f *Face, conn io.ReadWriteCloser) {
 }
 
 func (t *Table) connectStream(f *Face) {
-	f.local, f.attempted = URI{Scheme: f.remote.Scheme}, make(chan struct{})
-	t.workers.Go(newStream(f).dialUntilClosed)
+	f.local = URI{Scheme: f.remote.Scheme}
+	t.connectWith(f, dialStream)
 }
 
-func (s *stream) dialUntilClosed() {
+// A dialFunc also returns the URI of this end.
+type dialFunc func(ctx context.Context, remote URI) (conn io.ReadWriteCloser, local URI, err error)
+
+func (t *Table) connectWith(f *Face, dial dialFunc) {
+	f.attempted = make(chan struct{})
+	s := newStream(f)
+	t.workers.Go(func() { s.dialUntilClosed(dial) })
+}
+
+func (s *stream) dialUntilClosed(dial dialFunc) {
 	f := s.face
 	for wait, first := firstRedial, true; ; wait, first = min(2*wait, maxRedial), false {
-		conn, local, err := dialStream(s.ctx, f.remote)
+		conn, local, err := dial(s.ctx, f.remote)
 		f.table.Do(func(now time.Duration) {
 			if err != nil {
 				s.disconnected(now)
@@ -143,7 +152,6 @@ func (s *stream) dialUntilClosed() {
 	}
 }
 
-// dialStream also returns the URI of this end.
 func dialStream(ctx context.Context, remote URI) (io.ReadWriteCloser, URI, error) {
 	if err := checkZone(remote.Addr.Addr()); err != nil {
 		return nil, URI{}, err

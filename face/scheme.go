@@ -15,7 +15,7 @@ type Scheme interface {
 	// Listen starts to take peers, each with [Table.Add] or [Table.AddStream] inside
 	// [Table.Do]. The table closes the listener when it is closed itself, outside its lock.
 	Listen(t *Table, local URI) (listener io.Closer, err error)
-	// Connect adds a face with these settings, whose Remote is remote.
+	// Connect adds a face with these settings, whose Remote is remote, by [Table.Add] or [Table.DialStream].
 	Connect(t *Table, remote URI, settings Settings) (*Face, error)
 }
 

@@ -1,6 +1,7 @@
 package face
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"net/netip"
@@ -87,13 +88,30 @@ func (t *Table) Add(transport Transport, properties Properties, settings Setting
 // Closing it must end a Read or Write that waits.
 func (t *Table) AddStream(conn io.ReadWriteCloser, properties Properties, settings Settings) (*Face, error) {
 	if settings.Persistency == Permanent {
-		return nil, fmt.Errorf("cannot add a face to %s: a single connection cannot be permanent", properties.Remote)
+		return nil, fmt.Errorf("cannot add a face to %s: a single connection cannot be permanent; use DialStream", properties.Remote)
 	}
 	f, err := t.newOwnFace(properties, settings)
 	if err != nil {
 		return nil, err
 	}
 	t.serveConnection(f, conn)
+	return f, nil
+}
+
+// DialStream is AddStream for a connection that this host opens, as a [Scheme]'s Connect does. The face is
+// down until dial, which runs outside the table's lock, has succeeded. A permanent face dials again as a TCP
+// face does. Dial must return once its context ends, which is when the face closes.
+func (t *Table) DialStream(dial func(context.Context) (io.ReadWriteCloser, error), properties Properties, settings Settings) (*Face, error) {
+	f, err := t.newOwnFace(properties, settings)
+	if err != nil {
+		return nil, err
+	}
+	f.up = false
+	t.connectWith(f, func(ctx context.Context, _ URI) (io.ReadWriteCloser, URI, error) {
+		conn, err := dial(ctx)
+		return conn, properties.Local, err
+	})
+	t.add(f)
 	return f, nil
 }
 

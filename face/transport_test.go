@@ -2,6 +2,8 @@ package face
 
 import (
 	"bytes"
+	"context"
+	"io"
 	"net"
 	"testing"
 
@@ -23,6 +25,35 @@ func TestAProgramsOwnStream(t *testing.T) {
 	e.await("a stranger that is not local", func() bool { _, is := e.Faces()[0].Stranger(); return is && !e.Faces()[0].IsLocal() })
 	theirs.Close()
 	e.await("the face to end", func() bool { return len(e.Faces()) == 0 })
+}
+
+func TestAProgramsOwnPermanentStreamConnectsAgain(t *testing.T) {
+	e := newEcho(t, Options{})
+	conns := make(chan net.Conn)
+	dial := func(ctx context.Context) (io.ReadWriteCloser, error) {
+		select {
+		case conn := <-conns:
+			return conn, nil
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+	}
+	var f *Face
+	var err error
+	e.locked(func() {
+		f, err = e.DialStream(dial, Properties{Remote: URI{Scheme: "unix", Path: "pipe"}}, Settings{Persistency: Permanent})
+	})
+	check(t, err)
+	for size := 5; size < 7; size++ {
+		e.await("the face to be down", func() bool { return !f.Info().IsUp })
+		ours, theirs := net.Pipe()
+		conns <- ours
+		write(t, theirs, dataOfSize(size))
+		if got := read(t, theirs); !bytes.Equal(got, dataOfSize(size)) {
+			t.Errorf("got %x", got)
+		}
+		theirs.Close()
+	}
 }
 
 func TestSendersOnOneLinkKeepTheirFragmentsApart(t *testing.T) {
