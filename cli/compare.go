@@ -56,7 +56,7 @@ altered so that it nearly always misses.`,
 	flags.IntVar(&f.synthetic, "synthetic", 0, "compare on `N` synthetic names instead of a list")
 	flags.StringVar(&f.out, "out", "", "also chart size and rate against table size and anchors, into `DIR`")
 	flags.BoolVar(&f.Aggregate, "aggregate", false, "also show what aggregation saves, with the list's own next hops if it has any")
-	flags.IntVar(&f.Lookups, "lookups", compare.DefaultLookups, "look up `N` different names")
+	flags.IntVar(&f.Lookups, "lookups", compare.DefaultLookups, "look up `N` names, drawn at random")
 	flags.IntVar(&f.Anchors, "anchors", 0, "give the dictionary at most `N` anchors (default: as many as pay)")
 	flags.DurationVar(&f.Budget, "time", compare.DefaultBudget, "time to spend on timing the lookups of all tables")
 	flags.Uint64Var(&f.Seed, "seed", 1, "seed `N` of the next hops, the lookups and synthetic names")

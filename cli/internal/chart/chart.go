@@ -96,7 +96,7 @@ func figures(series *comparison.Series) []figure {
 // sizeAgainstRate gives each table a line from its single rate up to its rate in batches.
 func sizeAgainstRate(whole *compare.Result) figure {
 	f := figure{file: rateBySize, xAxis: sizeAxis, yAxis: rateAxis}
-	f.title = fmt.Sprintf("Rate against memory, %s prefixes: single (marker), in batches (bar)", humanize.Comma(int64(whole.Prefixes)))
+	f.title = fmt.Sprintf("Rate against memory, %s prefixes: single (marker), in batches (end of line)", humanize.Comma(int64(whole.Prefixes)))
 	for t, m := range whole.Tables {
 		if m.Matching != fib.MatchCompressing {
 			f.curves = append(f.curves, curve{m.Label(), t, false, plotter.XYs{{X: size(m), Y: singleRate(m)}, {X: size(m), Y: batchRate(m)}}})
@@ -126,11 +126,13 @@ var palette = []color.RGBA{
 }
 
 func (f figure) write(dir string) error {
-	const width, height, legendWidth, margin = 22 * vg.Centimeter, 12 * vg.Centimeter, 5 * vg.Centimeter, 3 * vg.Millimeter
+	const plotWidth, height, margin = 17 * vg.Centimeter, 12 * vg.Centimeter, 3 * vg.Millimeter
 	p, legend, err := f.plot()
 	if err != nil {
 		return fmt.Errorf("drawing %s: %w", f.file, err)
 	}
+	legendWidth := max(5*vg.Centimeter, legend.Rectangle(draw.Canvas{}).Size().X+2*margin)
+	width := plotWidth + legendWidth
 	for _, format := range []string{"svg", "png"} {
 		image, err := draw.NewFormattedCanvas(width, height, format)
 		if err != nil {
@@ -140,7 +142,7 @@ func (f figure) write(dir string) error {
 		canvas.SetColor(color.White)
 		canvas.Fill(canvas.Path())
 		p.Draw(draw.Crop(canvas, margin, -legendWidth, margin, -margin))
-		legend.Draw(draw.Crop(canvas, width-legendWidth+margin, 0, 0, -3*margin))
+		legend.Draw(draw.Crop(canvas, plotWidth+margin, 0, 0, -3*margin))
 		err = atomicfile.Write(filepath.Join(dir, f.file+"."+format), func(w io.Writer) error {
 			_, err := image.WriteTo(w)
 			return err

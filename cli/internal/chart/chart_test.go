@@ -52,3 +52,29 @@ func TestATableOfOnePrefixAndNoAnchorsCanBeDrawn(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestALongLabelEndsInsideThePicture(t *testing.T) {
+	dir := t.TempDir()
+	f := figure{file: "long", curves: []curve{{label: "component-codes-of-a-program, batches", points: plotter.XYs{{X: 1, Y: 1}}}}}
+	if err := f.write(dir); err != nil {
+		t.Fatal(err)
+	}
+	file, err := os.Open(filepath.Join(dir, "long.png"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer file.Close()
+	picture, err := png.Decode(file)
+	if err != nil {
+		t.Fatal(err)
+	}
+	const edge = 8 // pixels, more than the gap between two words
+	size := picture.Bounds().Max
+	for x := size.X - edge; x < size.X; x++ {
+		for y := range size.Y {
+			if red, _, _, _ := picture.At(x, y).RGBA(); red != 0xffff {
+				t.Fatalf("there is ink at %d,%d, in a picture %d wide", x, y, size.X)
+			}
+		}
+	}
+}

@@ -23,11 +23,12 @@ type Series struct {
 }
 
 // runSeries goes on from whole, the result of [compare.Run] on the same entries and
-// options. Each subset is looked up with lookups of its own.
+// options. Each subset has lookups and next-hop sets of its own.
 func runSeries(ctx context.Context, entries *fib.Entries, whole *compare.Result, opts compare.Options) (*Series, error) {
 	series := new(Series)
 	for _, size := range subsetSizes(entries.Len()) {
 		subset, part := sample(entries, size, opts.Seed), opts
+		part.NextHops = keepUsedSets(subset, opts.NextHops)
 		part.Lookups, part.Budget = compare.Lookups(subset, min(whole.Lookups, 10*size), opts.Seed), opts.Budget/4
 		part.Progress = func(stage string, done, total int) {
 			opts.Progress(fmt.Sprintf("%d prefixes: %s", size, stage), done, total)
@@ -71,4 +72,25 @@ func sample(entries *fib.Entries, size int, seed uint64) *fib.Entries {
 		}
 	}
 	return subset
+}
+
+// keepUsedSets returns the sets that the entries use, and renumbers the entries' values to suit.
+// A subset that was charged for all of a route list's sets would seem far larger than it is.
+func keepUsedSets(entries *fib.Entries, sets *fib.HopSets) *fib.HopSets {
+	var used []uint32
+	for _, value := range entries.All() {
+		used = append(used, value)
+	}
+	slices.Sort(used)
+	used = slices.Compact(used)
+	kept := new(fib.HopSets)
+	for number, value := range used {
+		kept.Set(uint32(number), sets.Get(value))
+	}
+	for i := range entries.Len() {
+		_, value := entries.At(i)
+		number, _ := slices.BinarySearch(used, value)
+		entries.SetValue(i, uint32(number))
+	}
+	return kept
 }
