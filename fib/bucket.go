@@ -85,7 +85,7 @@ const (
 	topBits  = 0x8080808080808080
 )
 
-// A candidates has a bit for each child that has a fingerprint: the top
+// candidates has a bit for each child with the fingerprint that is sought: the top
 // bit of byte i for child i, and the bit four below it for child i+8.
 type candidates uint64
 
@@ -113,17 +113,18 @@ func (g group) candidates(count uint, fingerprint byte) candidates {
 	// The second word is 8 bytes on for 9 to 16 children. For fewer the first is
 	// read twice, so as not to read far past a small group.
 	low := wordAt(g.p, 1) ^ uint64(fingerprint)*eachByte
-	high := wordAt(g.p, 1+(count+7)&16/2) ^ uint64(fingerprint)*eachByte
+	high := wordAt(g.p, 1+((count+7)&16)/2) ^ uint64(fingerprint)*eachByte
 	return candidates(zeroBytes(low)|zeroBytes(high)>>4) & firstChildren[count%32]
 }
 
-func zeroBytes(x uint64) uint64 { return topBits &^ ((x | topBits - eachByte) | x) }
+// zeroBytes returns the top bit of each byte of x that is zero.
+func zeroBytes(x uint64) uint64 { return topBits &^ (((x | topBits) - eachByte) | x) }
 
 // first returns the index of the first candidate. Bit 23, the top of byte 2, is
 // child 2; bit 19, four below it, is child 10. The two differ in the bit of value 4.
 func (c candidates) first() uint {
 	bit := uint(bits.TrailingZeros64(uint64(c)))
-	return bit/8 | ^bit&4<<1
+	return bit/8 | (^bit&4)<<1
 }
 
 // sumNibbles adds the first n half-bytes of a word: in pairs, and then all eight
@@ -139,7 +140,8 @@ func (g group) shortBytes(f *groupForm, i uint) uint {
 	return uint(f.header) + sumNibbles(wordAt(g.p, 1+uint(f.count)), i)
 }
 
-// longBytes returns the rest of the first i lengths.
+// longBytes returns the rest of the first i lengths. Their high half-bytes follow the
+// low ones with no gap, so after an odd count they start in the middle of a byte.
 func (g group) longBytes(f *groupForm, i uint) uint {
 	count := uint(f.count)
 	return 16 * sumNibbles(wordAt(g.p, 1+count+count/2)>>(count%2*4), uint(positive(int(i)-int(f.short))))

@@ -38,10 +38,10 @@ func (s *store) descend(c *cursor, name ndn.Name, block []byte) bool {
 			continue
 		}
 
-		// The label matches, and bit is at its flags.
+		// The label matches, and bit is at its flags. Each turn takes one only child.
 		for {
 			word := bitstring.Peek(block, bit)
-			if word>>63 == 0 {
+			if word>>63 == 0 { // a leaf: see flags
 				c.match = Match{Length: k.to, Value: leafValue(word, s.valueBits), Found: true}
 				return false
 			}

@@ -67,6 +67,6 @@ func (h *hasher) hash(text []byte, from, to int) keyHash {
 // lowBytes[n] has the low n bytes set.
 var lowBytes = [9]uint64{0, 1<<8 - 1, 1<<16 - 1, 1<<24 - 1, 1<<32 - 1, 1<<40 - 1, 1<<48 - 1, 1<<56 - 1, 1<<64 - 1}
 
-// positive is max(n, 0) without a branch, which the compiler would use where the
+// positive is max(n, 0) without a branch. The compiler gives max a branch where the
 // result feeds an address. n>>63 is all ones for a negative n, and zero otherwise.
 func positive(n int) int { return n &^ (n >> 63) }

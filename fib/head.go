@@ -76,6 +76,13 @@ func (a *alphabet) headBytesFor(children int) int {
 
 // head returns the number and the length of the head of a key. The key starts with
 // the bytes of first, lowest first, and limit is the least of its length and the longest head.
+// For "ca.t", with a=1 … z=26 in base 32 and a limit of 4, lowest byte on the right:
+//
+//	digits            14 00 01 03
+//	stop              00 80 00 00   the first zero digit: the head has 2 bytes
+//	digits, cut       00 00 01 03
+//	pairs             0000  0023    each half is two digits: 3 + 1×32
+//	number            35            the low half, plus the high half × 32²
 func (a *alphabet) head(first uint64, limit int) (number uint32, length int) {
 	digits := uint64(a.digits[byte(first)]) | uint64(a.digits[byte(first>>8)])<<8 |
 		uint64(a.digits[byte(first>>16)])<<16 | uint64(a.digits[byte(first>>24)])<<24
@@ -84,8 +91,8 @@ func (a *alphabet) head(first uint64, limit int) (number uint32, length int) {
 	stop := (digits - eachByte) &^ digits & topBits
 	length = bits.TrailingZeros64(stop) / 8
 	digits &= lowBytes[length&7]
-	pairs := uint32(digits)&0x00ff00ff + uint32(digits>>8)&0x00ff00ff*a.base
-	return pairs&0xffff + pairs>>16*(a.base*a.base), length
+	pairs := uint32(digits)&0x00ff00ff + (uint32(digits>>8)&0x00ff00ff)*a.base
+	return pairs&0xffff + (pairs>>16)*(a.base*a.base), length
 }
 
 // cut returns the number and the length of the head of a key.
@@ -94,7 +101,7 @@ func (a *alphabet) cut(key []byte, headBytes int) (number uint32, length int) {
 	case headBytes == 0 || len(key) == 0:
 		return 0, 0
 	case headBytes == 1:
-		return uint32(key[0]), min(int(key[0]), 1)
+		return uint32(key[0]), min(int(key[0]), 1) // the number 0 means no head, so a zero byte stays in the tail
 	}
 	var first [8]byte
 	copy(first[:], key)
@@ -110,6 +117,8 @@ func (s *store) position(text []byte, from, to, headBytes int) (position keyHash
 	case headBytes == 1 && from < to && text[from] != 0:
 		number, length = uint32(text[from]), 1
 	case headBytes > 1 && len(text) >= 8:
+		// This is cut without a copy or a branch. The word is loaded as in hasher.hash,
+		// and a-positive(a-b) is min(a, b).
 		over := positive(from + 8 - len(text))
 		first := wordAt(unsafe.Pointer(unsafe.SliceData(text)), uint(from-over)) >> (uint(8*over) & 63)
 		number, length = s.alphabet.head(first, headBytes-positive(headBytes-(to-from)))

@@ -121,7 +121,8 @@ func (t *jumpTable) follow(name ndn.Name, offset uint32) (id directoryID, length
 	return directoryID(binary.LittleEndian.Uint32(record)), length
 }
 
-// hashPrefix returns the hash that probe finds for a prefix, if it can find it.
+// hashPrefix returns the hash that probe works out for a prefix. It reports false for one that probe
+// cannot reach: too long, too deep, or not walked to its end by taking second bytes for lengths.
 func hashPrefix(prefix ndn.Name) (hash uint64, depth int, ok bool) {
 	var padded [maxJumpPrefix + 8]byte
 	if len(prefix) > maxJumpPrefix {
@@ -176,7 +177,8 @@ func (t *jumpTable) all() (jumps []jump) {
 	return jumps
 }
 
-// add enters a jump, or raises its weight. It reports false if the table is too full.
+// add enters a jump, or raises its weight. It reports false only if the table is too full:
+// a jump that is too long or too deep, or lighter than its slot's holder, is just left out.
 func (t *jumpTable) add(j jump) bool {
 	hash, depth, ok := hashPrefix(j.prefix)
 	if !ok {
@@ -215,6 +217,7 @@ func (t *jumpTable) remove(slot *atomic.Uint32) {
 	t.addWeight(depth, -j.weight)
 }
 
+// addWeight also sets how deep lookups probe: down to the jumps that are not rare.
 func (t *jumpTable) addWeight(depth, weight int) {
 	t.weightByDepth[depth] += int64(weight)
 	var total, deeper int64
