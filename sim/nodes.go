@@ -33,6 +33,9 @@ func (s *simulation) boot(n *network.Node, seed uint64) (*forwarder.Forwarder, e
 		Links: n.LinkState, Now: s.Now(), SortOnDemand: true,
 		Regions: spec.Regions,
 	})
+	if err := s.setProtocolStrategy(f); err != nil {
+		return nil, err
+	}
 	for _, choice := range spec.Strategies {
 		strategy, err := s.strategy(n.Index, choice.Strategy, choice.Params)
 		if err != nil {

@@ -6,6 +6,7 @@ import (
 	"github.com/namefold/namefold/app"
 	"github.com/namefold/namefold/app/distancevector"
 	"github.com/namefold/namefold/fib"
+	"github.com/namefold/namefold/forwarder"
 	"github.com/namefold/namefold/internal/metricset"
 	"github.com/namefold/namefold/ndn"
 	"github.com/namefold/namefold/sim/internal/streams"
@@ -82,6 +83,18 @@ func (s *simulation) addProtocol() error {
 		h.start(distancevector.New(config))
 	}
 	return s.err
+}
+
+// setProtocolStrategy keeps the protocol's messages from the strategy under study, which might delay or refuse them.
+func (s *simulation) setProtocolStrategy(f *forwarder.Forwarder) error {
+	if s.scenario.Routing.Protocol != scenario.DistanceVector {
+		return nil
+	}
+	strategy, err := forwarder.NewStrategy("best-route")
+	if err != nil {
+		return err
+	}
+	return f.SetStrategy(ndn.MustParseURI(distancevector.Prefix), strategy)
 }
 
 // regionEnd is where the routes for a region's name end. It gets the Interests under that name which nothing serves.

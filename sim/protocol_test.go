@@ -13,6 +13,7 @@ import (
 	"github.com/namefold/namefold/app"
 	"github.com/namefold/namefold/app/distancevector"
 	"github.com/namefold/namefold/fib"
+	"github.com/namefold/namefold/forwarder"
 	"github.com/namefold/namefold/sim"
 )
 
@@ -150,4 +151,32 @@ events: [{at: 5s, link_down: [a, c]}]`)
 	hellos := metric(t, idle.Metrics, "routing.hellos").Value
 	near(t, "hellos", hellos, 6*(24+2), 6)
 	near(t, "packets on links", float64(packets), hellos+2*metric(t, idle.Metrics, "routing.adverts").Value, 0)
+}
+
+const learningPair = `
+warmup: 5s
+topology: {nodes: [a, b], links: {from: a, to: b, delay: 100ms}}
+routing: {protocol: distance-vector}
+producers: {node: b, prefix: /p}
+consumers: {node: a, prefix: /p, rate: 1}
+`
+
+func TestDistanceVectorConvergesOverARoundTripLongerThanDead(t *testing.T) {
+	r := runWith(t, load(t, learningPair, "routing.hello", "20ms"), sim.Options{})
+	equal(t, "satisfied", r.Traffic.Satisfied, 5)
+}
+
+// hesitant holds each Interest for longer than a hello lives.
+type hesitant struct{ forwarder.Strategy }
+
+func (hesitant) OnInterest(r *forwarder.Request) { r.SetTimer(10 * time.Millisecond) }
+func (h hesitant) OnTimer(r *forwarder.Request)  { h.Strategy.OnInterest(r) }
+
+func TestDistanceVectorDoesNotGoByTheNodesStrategy(t *testing.T) {
+	options := sim.Options{Strategies: map[string]func() forwarder.Strategy{"hesitant": func() forwarder.Strategy {
+		best, _ := forwarder.NewStrategy("best-route")
+		return hesitant{best}
+	}}}
+	r := runWith(t, load(t, learningPair, "defaults.strategy", "hesitant"), options)
+	equal(t, "satisfied", r.Traffic.Satisfied, 5)
 }

@@ -44,7 +44,10 @@ const (
 // changesPerHello bounds how often a router tells of changes, so that a burst of them goes out as one.
 const changesPerHello = 20
 
-var protocolPrefix = ndn.MustParseURI("/localhop/dv")
+// Prefix starts the name of every message. Give it a strategy that forwards at once, such as best-route.
+const Prefix = "/localhop/dv"
+
+var protocolPrefix = ndn.MustParseURI(Prefix)
 
 type router struct {
 	app.Base

@@ -14,6 +14,8 @@ const (
 	versionBytes = 8 // an advertisement starts with its version
 	// wordAt is the place of "hello" or "advert" in a name.
 	wordAt = 4
+	// maxDeadsPerAttempt bounds the attempts that are pending at a neighbour which is heard but never answers.
+	maxDeadsPerAttempt = 16
 )
 
 // neighbour is the router at the far end of one link.
@@ -111,8 +113,10 @@ func (r *router) askForSegment(n *neighbour) {
 	f := n.fetch
 	f.attempt++
 	f.lastSent = r.Now()
+	// Attempts wait longer and longer, in case the round trip is longer than Dead.
+	lifetime := r.Dead * time.Duration(min(f.attempt, maxDeadsPerAttempt))
 	// Each attempt has a name of its own, or a strategy might hold it back or try another link.
-	r.SendInterest(ndn.Interest{Name: n.segmentName().AppendNumber(ndn.TypeSequenceNumber, f.attempt), Lifetime: r.Dead})
+	r.SendInterest(ndn.Interest{Name: n.segmentName().AppendNumber(ndn.TypeSequenceNumber, f.attempt), Lifetime: lifetime})
 }
 
 func (r *router) serve(n *neighbour, id uint64, name ndn.Name) {
