@@ -26,6 +26,9 @@ func decode(raw *Raw) (io.Reader, error) {
 				raw.name, archive.format, archive.command)
 		}
 	}
+	if source.startsWith("\x89NFSNAP\n") {
+		return nil, fmt.Errorf("%s: is a FIB snapshot, and text is wanted here; give the list that it was made from", raw.name)
+	}
 	if wide := wideEncoding(source); wide != nil {
 		return wide.NewDecoder().Reader(raw), nil
 	}

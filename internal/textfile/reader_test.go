@@ -91,6 +91,7 @@ func TestBadInputIsRefusedWithItsCause(t *testing.T) {
 		zstandard[:len(zstandard)-6]:                  "in: the zstd data is cut off",
 		"\x28\xb5\x2f\xfd\x00\xa0\x01\x00\x00":        "zstd window over the limit of 128 MiB",
 		"PK\x03\x04....":                              "in: is a zip archive",
+		"\x89NFSNAP\n\x00\x02":                        "in: is a FIB snapshot",
 		"one\ntw\x00o\n":                              "in:2: has a NUL byte",
 		"one\n" + strings.Repeat("x", MaxLineBytes+1): "in:2: the line is longer than the limit of 1.0 MiB",
 	} {

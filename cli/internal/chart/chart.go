@@ -96,7 +96,7 @@ func figures(series *comparison.Series) []figure {
 // sizeAgainstRate gives each table a line from its single rate up to its rate in batches.
 func sizeAgainstRate(whole *compare.Result) figure {
 	f := figure{file: rateBySize, xAxis: sizeAxis, yAxis: rateAxis}
-	f.title = fmt.Sprintf("Rate against memory, %s prefixes: single (marker), in batches (end of line)", humanize.Comma(int64(whole.Prefixes)))
+	f.title = fmt.Sprintf("Rate against memory, %s prefixes: single (marker), batches (line end)", humanize.Comma(int64(whole.Prefixes)))
 	for t, m := range whole.Tables {
 		if m.Matching != fib.MatchCompressing {
 			f.curves = append(f.curves, curve{m.Label(), t, false, plotter.XYs{{X: size(m), Y: singleRate(m)}, {X: size(m), Y: batchRate(m)}}})
