@@ -180,3 +180,15 @@ func TestDistanceVectorDoesNotGoByTheNodesStrategy(t *testing.T) {
 	r := runWith(t, load(t, learningPair, "defaults.strategy", "hesitant"), options)
 	equal(t, "satisfied", r.Traffic.Satisfied, 5)
 }
+
+func TestDistanceVectorFollowsANewDelay(t *testing.T) {
+	sc := load(t, `
+warmup: 5s
+topology: {nodes: [a, b, c], links: [{from: a, to: c}, {from: a, to: b}, {from: b, to: c}]}
+routing: {protocol: distance-vector, metric: delay}
+producers: {node: c, prefix: /p}
+consumers: {node: a, prefix: /p, rate: 1}
+events: {at: 2s, set: {link: [a, c], delay: 100ms}}`)
+	equal(t, "hops", runWith(t, sc, sim.Options{}).Traffic.MeanHops, 2)
+	equal(t, "hops of the resolved scenario", run(t, string(sc.YAML())).Traffic.MeanHops, 2)
+}

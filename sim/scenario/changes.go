@@ -77,7 +77,13 @@ func (r *resolver) change(e *Event, k *changeKeys) (err error) {
 	}
 	if k.Cost != nil && r.Routing.Metric == ByDelay {
 		r.warnf(k.Position, "a new cost changes nothing, as routing has metric: delay")
-	} else if k.Cost != nil && e.RerouteAfter == nil { // a cost means nothing until routing knows it
+	}
+	// A cost means nothing until routing knows it, and under a protocol a router knows its own links.
+	known := k.Cost != nil
+	if r.Routing.Metric == ByDelay {
+		known = k.Delay != nil && r.Routing.Protocol != ""
+	}
+	if known && e.RerouteAfter == nil {
 		e.RerouteAfter = new(time.Duration)
 	}
 	c.Links, err = r.chooseLinks(k.Link, make([]bool, len(r.links)), false)

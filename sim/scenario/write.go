@@ -200,7 +200,7 @@ func (s *Scenario) eventsYAML() []flowMap {
 	for _, e := range s.Events {
 		for _, target := range s.eventTargets(e) {
 			m := flowMap{}.raw("at", units.FormatDuration(e.At)).raw(string(e.Action), target)
-			if e.RerouteAfter != nil {
+			if e.RerouteAfter != nil && s.Routing.Protocol == "" { // under a protocol it is implied, and stating it draws a warning
 				m = m.raw("reroute_after", units.FormatDuration(*e.RerouteAfter))
 			}
 			list = append(list, m)
