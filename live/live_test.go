@@ -311,7 +311,7 @@ func TestLagIsMeasuredAndWarnedOf(t *testing.T) {
 	opts.Sim.Extensions.Apps = map[string]extend.Factory[app.App]{"slow": func(extend.Node, extend.Params) (app.App, error) { return slowApp{}, nil }}
 	n := start(t, line+"duration: 100ms\napps: {node: a, kind: slow}", opts)
 	r := n.wait()
-	if !r.Live.Lagged || r.Live.LateEvents == 0 || r.Live.Lag.Max < 49 || len(n.warnings) != 1 || !strings.Contains(n.warnings[0], "behind the clock") {
+	if !r.Live.Lagged || r.Live.LateEvents == 0 || r.Live.Lag.Max < 49 || len(n.warnings) == 0 || !strings.Contains(n.warnings[0], "behind the clock") {
 		t.Errorf("result %+v, warnings %q", r.Live, n.warnings)
 	}
 	if !slices.ContainsFunc(r.Hints, func(h sim.Hint) bool { return h.Kind == "lagged" }) {

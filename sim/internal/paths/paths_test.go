@@ -39,9 +39,10 @@ func TestAgainstBellmanFord(t *testing.T) {
 		tree, whole := NewGraph(edges).Towards(origins), relax(edges, origins, -1)
 		for node, out := range edges {
 			var all, equal []Hop
-			around := relax(edges, origins, node)
+			others := slices.DeleteFunc(slices.Clone(origins), func(origin int) bool { return origin == node })
+			around := relax(edges, others, node)
 			for _, e := range out {
-				if length := e.Length + around[e.To]; !math.IsInf(length, 1) && whole[node] > 0 {
+				if length := e.Length + around[e.To]; !math.IsInf(length, 1) {
 					all = append(all, Hop{e.Face, length})
 					if length == whole[node] {
 						equal = append(equal, Hop{e.Face, length})
