@@ -11,8 +11,8 @@ import (
 // and so that a RIB needs no copy of them. The longest match in either layer wins,
 // and equal prefixes pool their next hops.
 //
-// Change the layers only inside [Daemon.Do]. Unless the static layer is of kind
-// [fib.Hash], they may be read, and listed, outside it.
+// Change the layers only inside [Daemon.Do]. If the static layer is [fib.Compressed]
+// or [fib.Plain], they may be read, and listed, outside it.
 type Routes struct {
 	// Static holds the routes of the configuration. A reload replaces it.
 	Static *fib.FIB

@@ -11,7 +11,7 @@ import (
 	"github.com/namefold/namefold/ndn"
 )
 
-// rankedSets has each set beside its ranking, written by hand.
+// rankedSets has each set beside its ranking, spelled out.
 var rankedSets = []struct {
 	ranking string
 	hops    []fib.NextHop
