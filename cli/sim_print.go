@@ -161,7 +161,7 @@ func (a *process) printFIB(sc *scenario.Scenario, r *sim.Result) {
 		}
 		a.printf("\nRoutes that fit in %s (%s):\n", formatBytes(limit.Bytes), where)
 		rows := [][]string{{"table", "routes", "of all"}}
-		for _, kind := range fib.Kinds() {
+		for _, kind := range fib.AllKinds() {
 			if count, ok := limit.Routes[kind]; ok {
 				rows = append(rows, []string{string(kind), formatCount(count), percent(uint64(count), uint64(r.Routes.Prefixes))})
 			}

@@ -25,9 +25,9 @@ func newTopoCommand(a *process) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "topo FILE",
 		Short: "Describe a topology file, or convert it to YAML",
-		Long: `Reads a Mini-NDN .conf, an ndnSIM annotated topology, GraphML, a Rocketfuel .cch or .intra,
-or a scenario's network. The content decides the format. Whatever is approximated or ignored
-gets one warning.
+		Long: `Reads a Mini-NDN .conf, an ndnSIM annotated topology, GraphML, GML, node-link JSON, BRITE,
+SNDlib's native form, CAIDA's AS relationships, a Rocketfuel .cch or .intra, or a scenario's network.
+The content decides the format. Whatever is approximated or ignored gets one warning.
 
 A scenario needs no conversion; it can name the file: topology: {file: testbed.conf}`,
 		Example: `  namefold topo testbed.conf

@@ -188,8 +188,8 @@ func TestARepeatIsFoundAmongManySiblings(t *testing.T) {
 	}
 }
 
-// The golden files were written by the first release, and must open for ever.
-func TestVersion1SnapshotsOpen(t *testing.T) {
+// The golden files hold one table in each version of the format, and must open for ever.
+func TestSnapshotsOfEveryVersionOpen(t *testing.T) {
 	want := model{"": 0}
 	for uri, value := range map[string]uint32{
 		"/com/example/www": 1, "/com/example": 2, "/ndn/video/v=3/seg=0": 1, "/%00%FF/...": 70000, "/" + strings.Repeat("long", 70): 2,
@@ -199,8 +199,8 @@ func TestVersion1SnapshotsOpen(t *testing.T) {
 	for i := range 40 {
 		want[string(numbered("/net/network", i))] = uint32(i % 3)
 	}
-	for _, kind := range []Kind{Compressed, Plain} {
-		file, err := os.ReadFile("testdata/v1-" + string(kind) + ".fib")
+	for name, kind := range map[string]Kind{"v1-compressed": Compressed, "v1-plain": Plain, "v2-compressed": Compressed, "v2-plain": Plain} {
+		file, err := os.ReadFile("testdata/" + name + ".fib")
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -211,10 +211,10 @@ func TestVersion1SnapshotsOpen(t *testing.T) {
 		checkAgainstModel(t, got.FIB.Table(), want, []ndn.Name{ndn.MustParseURI("/com/example/www/a"), numbered("/net/network", 7)})
 		hops, _ := got.FIB.Get(ndn.MustParseURI("/com/example"))
 		if !slices.Equal(hops, []NextHop{{1, 10}, {0, 200}}) || !slices.Equal(got.Faces, []string{"east", "udp://127.0.0.1:6363"}) {
-			t.Errorf("%s: next hops %v, faces %q", kind, hops, got.Faces)
+			t.Errorf("%s: next hops %v, faces %q", name, hops, got.Faces)
 		}
 		if hasDictionary := got.FIB.Footprint().Dictionary > 0; hasDictionary != (kind == Compressed) {
-			t.Errorf("%s: has a dictionary: %v", kind, hasDictionary)
+			t.Errorf("%s: has a dictionary: %v", name, hasDictionary)
 		}
 	}
 }

@@ -10,9 +10,9 @@ func TestASmallLagDoesNotHideALargeOne(t *testing.T) {
 	var warnings []string
 	m := &monitor{warn: func(message string) { warnings = append(warnings, message) }}
 	var before reading
-	for _, lag := range []time.Duration{3, 5, 29, 500, 600, 3} {
+	for _, lagMs := range []int{3, 5, 29, 500, 600, 3} {
 		now := before
-		now.at, now.worstLag = before.at+time.Second, lag*time.Millisecond
+		now.at, now.worstLag = before.at+time.Second, time.Duration(lagMs)*time.Millisecond
 		now.deliveries, now.lateDeliveries = before.deliveries+10, before.lateDeliveries+1
 		m.judge(before, now)
 		before = now

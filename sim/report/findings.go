@@ -97,7 +97,7 @@ func limitFinding(result *sim.Result) string {
 	for _, limit := range result.Measured.FIBLimits {
 		var fits []string
 		short := false
-		for _, kind := range fib.Kinds() {
+		for _, kind := range fib.AllKinds() {
 			routes, known := limit.Routes[kind]
 			if !known {
 				continue
@@ -109,7 +109,7 @@ func limitFinding(result *sim.Result) string {
 			} else if fits == nil {
 				amount = "all " + amount + " routes"
 			}
-			fits = append(fits, amount+" in a "+kindNames[kind])
+			fits = append(fits, amount+" in a "+kindName(kind))
 		}
 		if short {
 			return fmt.Sprintf("A FIB of %s holds %s.", size(limit.Bytes), listed(fits))

@@ -106,9 +106,9 @@ func fibSection(result *sim.Result, routersDiffer bool) page.Section {
 	m, section := result.Measured, page.Section{Title: "FIB comparison"}
 	for _, limit := range first(m.FIBLimits, 3) {
 		bars := page.Bars{Title: "Routes that fit in " + size(limit.Bytes), Note: "The limit of: " + page.Shorten(strings.Join(first(limit.Nodes, 30), ", "), 50)}
-		for _, kind := range fib.Kinds() {
+		for _, kind := range fib.AllKinds() {
 			if routes, known := limit.Routes[kind]; known {
-				bars.Rows = append(bars.Rows, page.Bar{Label: kindNames[kind], Text: count(routes), Value: float64(routes), Highlight: kind == m.FIBKind})
+				bars.Rows = append(bars.Rows, page.Bar{Label: kindName(kind), Text: count(routes), Value: float64(routes), Highlight: kind == m.FIBKind})
 			}
 		}
 		section.Blocks = append(section.Blocks, bars)
@@ -117,7 +117,7 @@ func fibSection(result *sim.Result, routersDiffer bool) page.Section {
 		return section
 	}
 	section.Text = fmt.Sprintf("One router’s %s, built as each kind of table and timed on this run’s Interests. The run used the %s.",
-		counted(m.FIB.Prefixes, "prefix", "prefixes"), kindNames[m.FIBKind])
+		counted(m.FIB.Prefixes, "prefix", "prefixes"), kindName(m.FIBKind))
 	if routersDiffer {
 		section.Text = "All " + counted(m.FIB.Prefixes, "prefix", "prefixes") + ", built as each kind of table and timed on this run’s Interests."
 	}
@@ -127,7 +127,7 @@ func fibSection(result *sim.Result, routersDiffer bool) page.Section {
 	bars := func(title, note, unit string, value func(compare.Measurement) float64) page.Bars {
 		b := page.Bars{Title: title, Note: note}
 		for _, table := range m.FIB.Tables {
-			b.Rows = append(b.Rows, page.Bar{Label: kindNames[table.Kind], Text: page.Quantity(value(table), unit), Value: value(table), Highlight: table.Kind == m.FIBKind})
+			b.Rows = append(b.Rows, page.Bar{Label: kindName(table.Kind), Text: page.Quantity(value(table), unit), Value: value(table), Highlight: table.Kind == m.FIBKind})
 		}
 		return b
 	}
@@ -143,7 +143,7 @@ func footprintTable(comparison *compare.Result) page.Table {
 		Heading: []string{"table", "bytes per prefix", "labels", "structure", "dictionary", "next hops", "slack", "build", "batched lookups per second"}}
 	for _, t := range comparison.Tables {
 		f := t.Footprint
-		table.Rows = append(table.Rows, []string{kindNames[t.Kind], page.Number(t.BytesPerPrefix), size(f.Labels), size(f.Structure),
+		table.Rows = append(table.Rows, []string{kindName(t.Kind), page.Number(t.BytesPerPrefix), size(f.Labels), size(f.Structure),
 			size(f.Dictionary), size(f.NextHops), size(f.Slack), milliseconds(1000 * t.BuildSeconds), page.Quantity(t.BatchLookupsPerSecond, "")})
 	}
 	return table
