@@ -12,9 +12,8 @@ const (
 	DropReassemblyFull                      // a partial packet made way for a newer one
 	DropFaceLimit                           // a new peer past Limits.Faces
 	DropQueueFull                           // the peer, or the way to it, is too slow
-	DropSendFailed                          // the face is down, or the system refused
+	DropSendFailed                          // the face is down, the system refused, or a reliable link gave up
 	DropSocketOverflow                      // the system's UDP receive buffer was full (Linux)
-	DropUnacknowledged                      // a reliable link sent a frame four times in vain
 	NumDropReasons                          // the number of reasons, to range over
 )
 
@@ -40,7 +39,6 @@ func (r DropReason) String() string {
 		DropQueueFull:         "queue_full",
 		DropSendFailed:        "send_failed",
 		DropSocketOverflow:    "socket_overflow",
-		DropUnacknowledged:    "unacknowledged",
 	}[r]
 }
 

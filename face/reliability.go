@@ -217,7 +217,7 @@ func (l *Link) retransmitOldest() {
 	r := l.reliability
 	s := r.take(0)
 	if s.retransmissions == maxRetransmissions {
-		l.drops[DropUnacknowledged]++
+		l.drops[DropSendFailed]++
 		r.release(s)
 		return
 	}

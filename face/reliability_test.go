@@ -60,7 +60,7 @@ func TestAFrameIsSentFourTimesAtMost(t *testing.T) {
 		now = deadline
 		e.Tick(now)
 	}
-	if len(e.sent) != 4 || now != 4*time.Second || e.Drops()[DropUnacknowledged] != 1 {
+	if len(e.sent) != 4 || now != 4*time.Second || e.Drops()[DropSendFailed] != 1 {
 		t.Errorf("sent %d times, and gave up at %v with drops %v", len(e.sent), now, e.Drops())
 	}
 	for i, frame := range e.sent {
