@@ -20,10 +20,14 @@ import (
 // routers hold the real list. The producer registers a name under each of 10,000 random prefixes of the list,
 // so that lookups range over the table. Both programs run in this process, on Unix sockets.
 func BenchmarkGrid100(b *testing.B) {
-	const (
-		rate, seconds, prefixes = 10_000, 20, 10_000
-		total                   = rate * seconds
-	)
+	for _, rate := range []int{2_500, 5_000, 10_000} {
+		b.Run(fmt.Sprintf("rate=%d", rate), func(b *testing.B) { benchmarkGrid100(b, rate) })
+	}
+}
+
+func benchmarkGrid100(b *testing.B, rate int) {
+	const seconds, prefixes = 10, 10_000
+	total := rate * seconds
 	text := fmt.Sprintf(`topology: {generate: {kind: grid, size: 10}}
 defaults: {cache: 100, link: {bandwidth: 1Gbps, delay: 1ms}}
 routes: {names: %q}
@@ -52,19 +56,23 @@ attach: [{node: n0, listen: "unix://DIR/first"}, {node: n99, listen: "unix://DIR
 		var name ndn.Name
 		for sent := 0; sent < total; time.Sleep(time.Millisecond) {
 			batch = batch[:0]
-			for due := min(int(time.Since(began).Seconds()*rate), total); sent < due; sent++ {
+			for due := min(int(time.Since(began).Seconds()*float64(rate)), total); sent < due; sent++ {
 				name = append(name[:0], served[random.IntN(prefixes)]...).AppendNumber(ndn.TypeSequenceNumber, uint64(sent))
 				interest := ndn.Interest{Name: name, Nonce: random.Uint32(), HasNonce: true, Lifetime: ndn.DefaultLifetime}
 				batch = interest.AppendTo(batch)
 			}
 			must(consumer.Write(batch))
 		}
-		n.until("every Interest is answered", func() bool { return answered.Load() == total })
-		took := time.Since(began)
+		// A machine that cannot keep up loses packets at the sockets, which is a result too.
+		for giveUp := time.Now().Add(ndn.DefaultLifetime); answered.Load() < int64(total) && time.Now().Before(giveUp); {
+			time.Sleep(time.Millisecond)
+		}
+		took, exchanges := time.Since(began), float64(answered.Load())
 
 		r := n.interrupt()
 		b.ReportMetric(float64(r.Routes.Prefixes), "prefixes")
-		b.ReportMetric(total/took.Seconds(), "exchanges/s")
+		b.ReportMetric(exchanges/took.Seconds(), "exchanges/s")
+		b.ReportMetric(100*exchanges/float64(total), "%-answered")
 		b.ReportMetric(float64(r.Live.Events), "events")
 		b.ReportMetric(100*float64(r.Live.LateEvents)/float64(r.Live.Events), "%-events-late")
 		b.ReportMetric(100*float64(r.Live.LateDeliveries)/float64(r.Live.Deliveries), "%-deliveries-late")
