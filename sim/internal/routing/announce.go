@@ -140,6 +140,7 @@ func (r *Routes) apply(changes *fib.Entries, known int) error {
 		prefixes[i], _ = changes.At(i)
 	}
 	r.recount(prefixes, -1)
+	r.matches.forget()
 	for _, table := range r.tables {
 		if err := applyChanges(table, changes); err != nil {
 			return err

@@ -16,7 +16,7 @@ type Router struct {
 	spec   *scenario.Node
 
 	whole   fib.Table             // all the network's routes; of the router's own kind, unless it has fib_memory
-	shared  *fib.FIB              // whole, with hops
+	matches *matchCache           // of whole; nil unless that is the scenario's table, and of a built-in kind
 	hops    fib.HopSets           // by destination
 	own     *fib.FIB              // static, default and apps' routes; nil until it has one
 	learned map[int][]fib.NextHop // by origin; see RouteTo
@@ -44,7 +44,16 @@ func (n *Router) NextHops(name ndn.Name) ([]fib.NextHop, int) {
 		n.last = n.explain(name.Clone())
 	}
 	if n.own == nil && n.spec.FIBMemory == 0 {
-		return n.shared.NextHops(name)
+		var match fib.Match
+		if n.matches != nil {
+			match = n.matches.lookup(name)
+		} else {
+			match = n.whole.Lookup(name)
+		}
+		if !match.Found {
+			return nil, 0
+		}
+		return n.hops.Get(match.Value), match.Length
 	}
 	taken, wanted, missed := n.choose(name)
 	counts := n.routes.hooks.Counts

@@ -77,6 +77,7 @@ type Routes struct {
 	extra   []ndn.Name             // see addExtra
 	table   fib.Table              // of the scenario's kind
 	tables  map[fib.Kind]fib.Table // that, and its equals of the other kinds in use
+	matches *matchCache            // of table
 	churn   *churn                 // nil without any
 	limited []*limitedTable
 

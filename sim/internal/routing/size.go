@@ -23,17 +23,22 @@ func (r *Routes) addTables() error {
 		return err
 	}
 	r.table = r.tables[r.scenario.FIB]
+	r.matches = newMatchCache(r.table)
 	var timed []*Router
 	for i := range r.routers {
 		n := &r.routers[i]
 		if n.spec.FIBMemory > 0 {
-			n.share(r.table)
+			n.whole = r.table
 			continue
 		}
 		if err := r.addShared(n.Kind()); err != nil {
 			return err
 		}
-		n.share(r.tables[n.Kind()])
+		n.whole = r.tables[n.Kind()]
+		// A program's own table may count its lookups, or change with them.
+		if n.Kind() == r.scenario.FIB && !slices.Contains(fib.RegisteredKinds(), n.Kind()) {
+			n.matches = r.matches
+		}
 		if n.hasFastMemory() {
 			timed = append(timed, n)
 		}
@@ -43,8 +48,6 @@ func (r *Routes) addTables() error {
 	}
 	return r.follow(timed)
 }
-
-func (n *Router) share(table fib.Table) { n.whole, n.shared = table, fib.NewFIB(table, &n.hops) }
 
 func (r *Routes) addShared(kind fib.Kind) (err error) {
 	if r.tables[kind] == nil {
