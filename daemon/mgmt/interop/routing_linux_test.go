@@ -164,7 +164,25 @@ func startTriangle(t *testing.T, forwarders [3][]string) (routers []*router) {
 		}
 		operator.Close()
 	}
+	for _, r := range routers {
+		r.awaitListedFaces()
+	}
 	return routers
+}
+
+// awaitListedFaces returns once the list of faces has both neighbours. NFD answers from its cache, where
+// an earlier list stays fresh for a second, and NLSR would not read the list again for an hour.
+func (r *router) awaitListedFaces() {
+	for deadline := time.Now().Add(30 * time.Second); time.Now().Before(deadline); time.Sleep(100 * time.Millisecond) {
+		listed := map[string]bool{}
+		for _, f := range r.await("/localhost/nfd").Faces {
+			listed[f.Remote] = true
+		}
+		if others := r.neighbours(); listed[r.uriOf(others[0])] && listed[r.uriOf(others[1])] {
+			return
+		}
+	}
+	r.Fatal("the faces to its neighbours are not listed")
 }
 
 // newNetwork returns an empty network namespace, which lasts until the test ends.
