@@ -141,10 +141,9 @@ func (f *Forwarder) takeInterest(in *interest, from *face, p *Packet) bool {
 // takeData is readData for the packet being received.
 func (f *Forwarder) takeData(d *data, p *Packet) bool {
 	if f.ahead == nil || !f.ahead.isData {
+		f.cache.prefetchVictim()
 		ok := f.readData(d, p)
-		if f.cache.index.count >= largeCache {
-			f.cache.index.prefetch(d.hash) // it loads while the PIT is searched
-		}
+		f.cache.index.prefetch(d.hash)
 		return ok
 	}
 	*d = f.ahead.data

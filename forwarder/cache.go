@@ -41,8 +41,8 @@ type cache struct {
 	gate        EvictionGate     // likewise
 	onPath      PathPlacement    // Placement, if it is one and there is room for any packet
 	trails      []Trail          // for Arrival.Interests
-	nextVictims [2]int
-	ofStrangers holding // the packets that only strangers have asked for
+	nextVictim  [1]int           // see foreseeVictim
+	ofStrangers holding          // the packets that only strangers have asked for
 
 	root       *orderNode // see cacheorder.go
 	spareNodes *orderNode
@@ -207,8 +207,8 @@ func (f *Forwarder) store(d *data) bool {
 	c.index.insert(d.hash, slot)
 	f.insertInPolicy(slot)
 	c.order(slot)
-	if c.index.count >= max(largeCache, c.Packets) && f.ahead == nil {
-		c.prefetchNextVictims()
+	if c.index.count >= c.Packets && f.ahead == nil {
+		c.foreseeVictim()
 	}
 	return true
 }

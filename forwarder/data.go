@@ -59,7 +59,7 @@ func (f *Forwarder) answerDownstreams(e *pitEntry, d *data, from *face, stored, 
 		}
 		out := f.onOutgoingData(r.face, d.name, d.wire, r.token)
 		out.CongestionMark, out.NoCache = d.congestionMark, d.noCache
-		out.Trail = d.trail.next(stored)
+		out.Trail.follow(&d.trail, stored)
 		if f.cache.onPath != nil {
 			out.Trail.Note = f.cache.onPath.NoteData(d.trail)
 		}

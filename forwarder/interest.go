@@ -174,7 +174,7 @@ func (f *Forwarder) onOutgoingInterest(in *interest, e *pitEntry, to *face, nonc
 	out := f.emit(to, wire)
 	out.Transient = out.Transient || rewrite
 	out.From, out.CongestionMark = in.from.id, in.congestionMark
-	out.Trail = in.trail.next(f.cache.Packets > 0)
+	out.Trail.follow(&in.trail, f.cache.Packets > 0)
 	if f.cache.onPath != nil {
 		out.Trail.Note = f.cache.onPath.NoteInterest(in.trail)
 	}

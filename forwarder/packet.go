@@ -33,12 +33,14 @@ type Trail struct {
 	Note   Note  // see PathPlacement
 }
 
-func (t Trail) next(cached bool) Trail {
+// follow sets t to a trail that has passed one more forwarder. It works in
+// place, since copying a struct that was just changed stalls on its small stores.
+func (t *Trail) follow(arrived *Trail, cached bool) {
+	*t = *arrived
 	if t.Hops < math.MaxUint8 {
 		t.Hops++
 	}
 	t.Cached = t.Cached || cached
-	return t
 }
 
 // Output is a packet to send. If it is the packet just received, unchanged, its

@@ -6,7 +6,9 @@ import (
 	"crypto/sha256"
 	"slices"
 	"time"
+	"unsafe"
 
+	"github.com/namefold/namefold/internal/prefetch"
 	"github.com/namefold/namefold/ndn"
 )
 
@@ -54,6 +56,7 @@ func (p *pit) find(name ndn.Name, hash uint64, s selectors) *pitEntry {
 // byPrefix, byDigest or neither.
 func (p *pit) collect(name ndn.Name, hash uint64, way selectors) {
 	for e := range p.index.candidates(hash) {
+		prefetch.ThreeLines(unsafe.Pointer(&e.in)) // its records, which answering reads next
 		if e.hash == hash && e.selectors&(byPrefix|byDigest) == way && bytes.Equal(e.name, name) {
 			p.matches = append(p.matches, e)
 		}

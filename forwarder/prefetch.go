@@ -71,16 +71,19 @@ func (f *Forwarder) prefetchBuffers(packets []readAhead, victims []int) {
 	}
 }
 
-// largeCache is the size of a content store, in packets, from which it pays to
-// prefetch for a single packet too.
-const largeCache = 1024
+// Data that comes alone has no other packet to overlap with. So the lines that storing it
+// will touch are asked for early, and load while it is parsed and the PIT is searched.
 
-// prefetchNextVictims prepares the evictions that the next two packets will cause.
-// The first victim's entry was asked for last time, and so can be read now.
-func (c *cache) prefetchNextVictims() {
-	if c.forecast != nil && c.forecast.NextVictims(c.nextVictims[:]) == len(c.nextVictims) {
-		c.index.prefetch(c.entries[c.nextVictims[0]].hash)
-		prefetch.Line(unsafe.Pointer(&c.entries[c.nextVictims[1]]))
+// foreseeVictim notes the slot that the next Data will probably empty. The policy has just worked on it.
+func (c *cache) foreseeVictim() {
+	if c.forecast != nil {
+		c.forecast.NextVictims(c.nextVictim[:])
+	}
+}
+
+func (c *cache) prefetchVictim() {
+	if slot := c.nextVictim[0]; uint(slot) < uint(len(c.entries)) {
+		prefetchValue(&c.entries[slot])
 	}
 }
 

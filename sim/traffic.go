@@ -116,6 +116,7 @@ func (s *simulation) addConsumer(config apps.ConsumerConfig) (c *consumer, err e
 	c.builtIn, c.random = true, streams.Nonces.Random(s.scenario.Seed, index)
 	c.account = &account{index: index, group: -1, start: spec.Start, stop: spec.Stop, activeUntil: func() time.Duration { return c.model.ActiveUntil() }}
 	config.Listed, config.ByRank = s.routes.Listed(), s.popularityOrder
+	config.Lookahead = s.routes.Router(spec.Node).NewLookahead()
 	config.ArrivalRandom, config.NameRandom = streams.Arrivals.Random(s.scenario.Seed, index), streams.Names.Random(s.scenario.Seed, index)
 	config.Finished = func() {
 		s.working--

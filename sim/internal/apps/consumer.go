@@ -19,11 +19,12 @@ type ConsumerConfig struct {
 	// changes neither. Each is needed only if Spec draws on it.
 	ArrivalRandom, NameRandom *rand.Rand
 
-	Listed   *fib.Entries          // the scenario's large table
-	ByRank   func() []int32        // indexes into Listed, most popular first
-	Source   *ProducerConfig       // what a fetch downloads
-	Window   congestion.Controller // paces a fetch
-	OnlyName *ndn.Name             // if set, what it asks for at its start
+	Listed    *fib.Entries          // the scenario's large table
+	ByRank    func() []int32        // indexes into Listed, most popular first
+	Lookahead Lookahead             // needed if Spec uses Listed
+	Source    *ProducerConfig       // what a fetch downloads
+	Window    congestion.Controller // paces a fetch
+	OnlyName  *ndn.Name             // if set, what it asks for at its start
 
 	// Skip, if set, picks requests to leave out.
 	Skip func(name ndn.Name) bool

@@ -113,12 +113,13 @@ func crowdsOf(consumers []*Consumer) (crowds []*crowd) {
 func (c *crowd) weigh(tally *requestTally, limit int) {
 	var inOrder nameSource // a copy, so that the consumer's own stays at its start
 	switch names := c.names.(type) {
-	case *popularNames:
-		below, all := 0.0, names.cumulative[len(names.cumulative)-1]
-		for index, upTo := range names.cumulative[:min(limit, len(names.cumulative))] {
-			tally.add(names.at(nil, index), c.requests*(upTo-below)/all)
-			below = upTo
+	case *listedNames:
+		if names.popular != nil {
+			c.weighPopular(names.popular, tally, limit)
 		}
+		return
+	case *popularNames:
+		c.weighPopular(names, tally, limit)
 		return
 	case *numberedNames:
 		inOrder = new(*names)
@@ -133,5 +134,13 @@ func (c *crowd) weigh(tally *requestTally, limit int) {
 			return
 		}
 		tally.add(name, c.members)
+	}
+}
+
+func (c *crowd) weighPopular(names *popularNames, tally *requestTally, limit int) {
+	below, all := 0.0, names.cumulative[len(names.cumulative)-1]
+	for index, upTo := range names.cumulative[:min(limit, len(names.cumulative))] {
+		tally.add(names.at(nil, index), c.requests*(upTo-below)/all)
+		below = upTo
 	}
 }

@@ -96,12 +96,13 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 // flatters no link. It is valid until the next call.
 func (s *Shared) noise(name ndn.Name, size int) []byte {
 	if s.content == nil {
-		s.content = make([]byte, ndn.MaxPacketSize+8)
+		s.content = new([ndn.MaxPacketSize + 8]byte)
 	}
 	state := splitmix.Scramble(uint64(crc32.Checksum(name, castagnoli)))
-	for rest := s.content[:(size+7)&^7]; len(rest) >= 8; rest = rest[8:] {
+	content := s.content
+	for at := 0; at < size; at += 8 {
 		state += 0x9e3779b97f4a7c15
-		binary.LittleEndian.PutUint64(rest, (state^state>>29)*0xbf58476d1ce4e5b9)
+		binary.LittleEndian.PutUint64(content[at:at+8:at+8], (state^state>>29)*0xbf58476d1ce4e5b9)
 	}
-	return s.content[:size]
+	return content[:size]
 }

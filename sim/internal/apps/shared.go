@@ -38,10 +38,11 @@ type Shared struct {
 	sizes      segmentSizes
 	warned     map[entryWarning]bool
 
-	slab          slab.Slab
-	name          ndn.Name
-	wire, content []byte
-	report        app.Request
+	slab    slab.Slab
+	name    ndn.Name
+	wire    []byte
+	content *[ndn.MaxPacketSize + 8]byte
+	report  app.Request
 }
 
 func (s *Shared) warnf(format string, args ...any) {

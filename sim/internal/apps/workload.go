@@ -35,10 +35,14 @@ func (c *Consumer) chooseWorkload(config *ConsumerConfig) (err error) {
 		c.names = c.fetch
 	case spec.Trace != "":
 		err = c.followTrace()
+	case spec.UsesRoutes:
+		names := &listedNames{routes: config.Listed, random: config.NameRandom, lookahead: config.Lookahead}
+		if spec.Zipf != nil {
+			names.popular = c.shared.newPopularNames(config)
+		}
+		c.names = names
 	case spec.Zipf != nil:
 		c.names = c.shared.newPopularNames(config)
-	case spec.UsesRoutes:
-		c.names = &routeNames{routes: config.Listed, random: config.NameRandom}
 	default:
 		c.names = &numberedNames{prefix: spec.Prefix}
 	}
@@ -135,15 +139,23 @@ func cumulativeWeights(law scenario.Zipf) []float64 {
 }
 
 func (n *popularNames) next(dst ndn.Name) (ndn.Name, bool) {
-	index, _ := slices.BinarySearch(n.cumulative, n.random.Float64()*n.cumulative[len(n.cumulative)-1])
-	return n.at(dst, index), true
+	return n.at(dst, n.drawIndex()), true
 }
+
+// drawIndex returns a rank less one.
+func (n *popularNames) drawIndex() int {
+	index, _ := slices.BinarySearch(n.cumulative, n.random.Float64()*n.cumulative[len(n.cumulative)-1])
+	return index
+}
+
+// placeOf returns where the prefix of rank index+1 is in the list.
+func (n *popularNames) placeOf(index int) int { return int(n.byRank[index%len(n.byRank)]) }
 
 // at appends the name of rank index+1.
 func (n *popularNames) at(dst ndn.Name, index int) ndn.Name {
 	prefix := n.prefix
 	if n.routes != nil {
-		prefix, _ = n.routes.At(int(n.byRank[index%len(n.byRank)]))
+		prefix, _ = n.routes.At(n.placeOf(index))
 	}
 	return append(dst, prefix...).AppendNumber(ndn.TypeSequenceNumber, uint64(index+1))
 }

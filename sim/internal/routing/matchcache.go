@@ -12,8 +12,8 @@ import (
 type matchCache struct {
 	table   fib.Table
 	seed    maphash.Seed
-	version uint64 // of the table; never 0, which marks an empty slot
-	slots   [cachedMatches]cachedMatch
+	version uint64                      // of the table; never 0, which marks an empty slot
+	slots   *[cachedMatches]cachedMatch // apart, so that each starts a cache line
 }
 
 const (
@@ -32,7 +32,7 @@ type cachedMatch struct {
 }
 
 func newMatchCache(table fib.Table) *matchCache {
-	return &matchCache{table: table, seed: maphash.MakeSeed(), version: 1}
+	return &matchCache{table: table, seed: maphash.MakeSeed(), version: 1, slots: new([cachedMatches]cachedMatch)}
 }
 
 // forget follows a change of the table.
@@ -42,11 +42,25 @@ func (c *matchCache) lookup(name ndn.Name) fib.Match {
 	if len(name) > maxCachedName {
 		return c.table.Lookup(name)
 	}
-	slot := &c.slots[maphash.Bytes(c.seed, name)%cachedMatches]
+	slot := c.slotOf(name)
 	if slot.version != c.version || string(slot.name[:slot.size]) != string(name) {
-		match := c.table.Lookup(name)
-		slot.version, slot.value, slot.found, slot.length = c.version, match.Value, match.Found, uint8(match.Length)
-		slot.size = uint8(copy(slot.name[:], name))
+		slot.set(c.version, name, c.table.Lookup(name))
 	}
 	return fib.Match{Length: int(slot.length), Value: slot.value, Found: slot.found}
+}
+
+// remember takes what name matches in the table as it is now.
+func (c *matchCache) remember(name ndn.Name, match fib.Match) {
+	if len(name) <= maxCachedName {
+		c.slotOf(name).set(c.version, name, match)
+	}
+}
+
+func (c *matchCache) slotOf(name ndn.Name) *cachedMatch {
+	return &c.slots[maphash.Bytes(c.seed, name)%cachedMatches]
+}
+
+func (m *cachedMatch) set(version uint64, name ndn.Name, match fib.Match) {
+	m.version, m.value, m.found, m.length = version, match.Value, match.Found, uint8(match.Length)
+	m.size = uint8(copy(m.name[:], name))
 }

@@ -38,3 +38,48 @@ func TestCachedMatchesAreThoseOfTheTable(t *testing.T) {
 		}
 	}
 }
+
+// countingTable counts the single lookups that reach a table.
+type countingTable struct {
+	fib.Table
+	lookups int
+}
+
+func (c *countingTable) Lookup(name ndn.Name) fib.Match {
+	c.lookups++
+	return c.Table.Lookup(name)
+}
+
+func TestLookaheadSparesLookupsUntilTheTableChanges(t *testing.T) {
+	var entries fib.Entries
+	entries.Add(ndn.MustParseURI("/a"), 1)
+	built, err := fib.Build(&entries, fib.Options{Kind: fib.Plain})
+	if err != nil {
+		t.Fatal(err)
+	}
+	table := &countingTable{Table: built}
+	cache := newMatchCache(table)
+	ahead := (&Router{matches: cache}).NewLookahead()
+	names := []ndn.Name{ndn.MustParseURI("/a/x"), ndn.MustParseURI("/b/x"), ndn.MustParseURI("/a/y/z")}
+	ask := func(index int, want fib.Match, wantLookups int) {
+		t.Helper()
+		ahead.Begin(index)
+		if got := cache.lookup(names[index]); got != want || table.lookups != wantLookups {
+			t.Errorf("%s matches %+v after %d lookups, want %+v after %d", names[index], got, table.lookups, want, wantLookups)
+		}
+	}
+
+	ahead.Prepare(names)
+	ask(0, fib.Match{Length: 3, Value: 1, Found: true}, 0)
+	ask(1, fib.Match{}, 0)
+
+	if err := table.Insert(ndn.MustParseURI("/a/y"), 2); err != nil {
+		t.Fatal(err)
+	}
+	cache.forget()
+	ask(2, fib.Match{Length: 6, Value: 2, Found: true}, 1)
+	ahead.Prepare(names) // passed over, as the table has just changed
+	ask(1, fib.Match{}, 2)
+	ahead.Prepare(names)
+	ask(0, fib.Match{Length: 3, Value: 1, Found: true}, 2)
+}
