@@ -15,7 +15,7 @@ func (e *Engine) Next() (at time.Duration, ok bool) {
 	if used == 0 {
 		return 0, false
 	}
-	return q.earliest[bits.TrailingZeros64(used)], true
+	return q.earliestIn(bits.TrailingZeros64(used)), true
 }
 
 // Idle lets time pass until then, or until the next event if that is sooner.

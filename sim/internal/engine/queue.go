@@ -14,7 +14,9 @@ type queue struct {
 	used     uint64 // bit i: bucket i is not empty; bit 0 is not kept up
 	next     int    // in bucket 0
 	buckets  [64][]event
-	earliest [64]time.Duration
+	// earliest has the complement of each bucket's least time, or 0 if it is empty. A push then takes
+	// a maximum, with no branch for the processor to guess.
+	earliest [64]uint64
 }
 
 type event struct {
@@ -24,12 +26,12 @@ type event struct {
 
 func (q *queue) push(at time.Duration, id ID) {
 	i := bits.Len64(uint64(at^q.last)) & 63
-	if len(q.buckets[i]) == 0 || at < q.earliest[i] {
-		q.earliest[i] = at
-	}
+	q.earliest[i] = max(q.earliest[i], ^uint64(at))
 	q.buckets[i] = append(q.buckets[i], event{at, id})
 	q.used |= 1 << i
 }
+
+func (q *queue) earliestIn(bucket int) time.Duration { return time.Duration(^q.earliest[bucket]) }
 
 func (q *queue) pop() (at time.Duration, id ID, ok bool) {
 	if q.next == len(q.buckets[0]) {
@@ -40,7 +42,7 @@ func (q *queue) pop() (at time.Duration, id ID, ok bool) {
 		}
 		i := bits.TrailingZeros64(q.used) & 63
 		events := q.buckets[i]
-		q.buckets[i], q.last = events[:0], q.earliest[i]
+		q.buckets[i], q.last, q.earliest[i] = events[:0], q.earliestIn(i), 0
 		q.used &^= 1 << i
 		if len(events) == 1 {
 			return q.last, events[0].id, true
