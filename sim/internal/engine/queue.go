@@ -10,10 +10,10 @@ import (
 // When bucket 0 runs out, the lowest bucket in use is spread over the ones below it. Each bucket keeps
 // the order of pushing, so ties need no sequence number.
 type queue struct {
-	last     time.Duration
-	used     uint64 // bit i: bucket i is not empty; bit 0 is not kept up
-	next     int    // in bucket 0
-	buckets  [64][]event
+	last    time.Duration
+	used    uint64 // bit i: bucket i is not empty; bit 0 is not kept up
+	next    int    // in bucket 0
+	buckets [64][]event
 	// earliest has the complement of each bucket's least time, or 0 if it is empty. A push then takes
 	// a maximum, with no branch for the processor to guess.
 	earliest [64]uint64
