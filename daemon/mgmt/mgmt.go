@@ -17,6 +17,7 @@ import (
 	"github.com/namefold/namefold/daemon/internal/rib"
 	"github.com/namefold/namefold/face"
 	"github.com/namefold/namefold/fib"
+	"github.com/namefold/namefold/forwarder"
 	"github.com/namefold/namefold/internal/nfdmgmt/protocol"
 	"github.com/namefold/namefold/ndn"
 )
@@ -113,7 +114,7 @@ func newManager(d *daemon.Daemon, version string) (*manager, error) {
 			m.rib.Changed = m.readvertiser.routesChanged
 		}
 		s.Faces.AddNull()
-		s.Forwarder.SetRoutes(m.rib)
+		s.Forwarder.SetRoutes(forwarder.BatchRoutes(m.rib)) // with less, bursts would look up one name at a time
 		s.SetRegistry(registry{m.rib})
 		// Capture keeps commands from an application that has registered the root.
 		err = m.rib.Register(protocol.Prefix, rib.Route{NextHop: fib.NextHop{Face: fib.FaceID(app.Face())}, Flags: rib.Capture})

@@ -12,6 +12,24 @@ import (
 // NextHops implements forwarder.Routes. The result is valid until the next call.
 func (r *RIB) NextHops(name ndn.Name) (hops []fib.NextHop, prefixLength int) {
 	hops, prefixLength = r.layers.NextHops(name)
+	return r.complete(name, hops, prefixLength)
+}
+
+// NextHopsBatch implements forwarder.BatchRoutes.
+func (r *RIB) NextHopsBatch(names []ndn.Name, matches []fib.Match, hops [][]fib.NextHop) {
+	if len(names) > len(r.batch) {
+		r.batch = make([][]fib.NextHop, len(names))
+	}
+	r.layers.NextHopsBatch(names, matches, hops)
+	for i, name := range names {
+		hops[i], matches[i].Length = r.complete(name, hops[i], matches[i].Length)
+		r.batch[i] = append(r.batch[i][:0], hops[i]...) // the next lookup may overwrite them
+		hops[i] = r.batch[i]
+	}
+}
+
+// complete turns what the layers have for name into its route.
+func (r *RIB) complete(name ndn.Name, hops []fib.NextHop, prefixLength int) ([]fib.NextHop, int) {
 	if r.configured.mayBeHollow() {
 		if _, length := longestConfigured(r.layers.Static, name); length >= prefixLength {
 			hops, prefixLength = r.layers.NextHops(name[:length])

@@ -71,7 +71,7 @@ type entry struct {
 	shared    bool // the prefix is configured too
 }
 
-// RIB is the registered routes. It implements forwarder.Routes.
+// RIB is the registered routes. It implements forwarder.BatchRoutes.
 type RIB struct {
 	// Changed, if set, is told of each prefix whose registered routes change. It must not use the RIB.
 	Changed func(prefix ndn.Name, clientCost uint32, hasClient bool)
@@ -85,6 +85,7 @@ type RIB struct {
 	bequeathing         int // entries with heritable next hops
 	configured          configured
 	merged, level       []fib.NextHop
+	batch               [][]fib.NextHop // what NextHopsBatch last returned
 }
 
 // New returns an empty RIB, which is from then on the only writer of the layers,

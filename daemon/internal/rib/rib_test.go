@@ -167,8 +167,18 @@ func (t *trial) reload() {
 
 func (t *trial) check() {
 	var wantFIB, wantRIB, gotFIB, gotRIB []string
+	var names []ndn.Name
 	for _, name := range everyName(4) {
+		names = append(names, nameOf(name+"c"))
+	}
+	// The batch's answers must outlast the single lookups below.
+	matches, hops := make([]fib.Match, len(names)), make([][]fib.NextHop, len(names))
+	t.rib.NextHopsBatch(names, matches, hops)
+	for i, name := range everyName(4) {
 		want, prefix := t.model.nextHops(name)
+		if !slices.Equal(hops[i], want) || matches[i].Length != len(nameOf(prefix)) {
+			t.Fatalf("%q in a batch: got %v at %d bytes, want %v at %q; routes: %+v", name, hops[i], matches[i].Length, want, prefix, t.model)
+		}
 		if got, length := t.rib.NextHops(nameOf(name + "c")); !slices.Equal(got, want) || length != len(nameOf(prefix)) {
 			t.Fatalf("%q: got %v at %d bytes, want %v at %q; routes: %+v", name, got, length, want, prefix, t.model)
 		}
