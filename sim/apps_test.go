@@ -109,7 +109,12 @@ func TestFaultsOfAppsAreErrors(t *testing.T) {
 		"not a finite number":    func(s *script) { s.Observe("x", math.NaN()) },
 		"both Count and Observe": func(s *script) { s.Observe("x", 1); s.Count("x", 1) },
 		"starts with a letter":   func(s *script) { s.Count("=x", 1) },
-		"protocol: own":          func(s *script) { s.RouteTo("b", nil) },
+		"time cannot pass": func(s *script) {
+			var again func()
+			again = func() { s.At(s.Now(), again) }
+			again()
+		},
+		"protocol: own": func(s *script) { s.RouteTo("b", nil) },
 	} {
 		_, err := sim.Run(t.Context(), load(t, line+"apps: [{node: a, kind: own}]"), withApp(func() app.App { return &script{start: fault} }))
 		if !strings.Contains(fmt.Sprint(err), want) {

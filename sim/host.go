@@ -19,6 +19,9 @@ import (
 // maxOpenRequests is the most requests that all apps may be waiting on at once. Each takes about 250 bytes.
 const maxOpenRequests = 10_000_000
 
+// maxInstantTimers is the most timers without a delay that one app may set at one instant.
+const maxInstantTimers = 1_000_000
+
 // host joins an app to a node. It is the app's app.Host, and the far end of one of the node's faces.
 type host struct {
 	sim      *simulation
@@ -34,6 +37,9 @@ type host struct {
 	open      int               // requests
 	metrics   *metricset.Set    // nil if it has no results of its own
 	announcer *routing.Producer // stands for it in routing, once it has announced a prefix
+
+	instant       time.Duration // when it last set a timer without a delay
+	instantTimers int           // how many it has set then
 
 	incoming  app.Packet     // here rather than on the stack, from which a call through an interface would move it
 	answering bool           // the app is handling an Interest
@@ -78,10 +84,23 @@ func (h *host) Deliver(p *network.Packet) {
 	}
 }
 
-func (h *host) Router() string                  { return h.node.Name() }
-func (h *host) Now() time.Duration              { return h.sim.Now() }
-func (h *host) At(when time.Duration, f func()) { h.sim.timers.set(when, h.node.Index, f) }
-func (h *host) Random() *rand.Rand              { return h.random }
+func (h *host) Router() string     { return h.node.Name() }
+func (h *host) Now() time.Duration { return h.sim.Now() }
+func (h *host) Random() *rand.Rand { return h.random }
+
+func (h *host) At(when time.Duration, f func()) {
+	if now := h.Now(); when <= now && !h.builtIn {
+		if h.instant != now {
+			h.instant, h.instantTimers = now, 0
+		}
+		h.instantTimers++
+		if h.instantTimers > maxInstantTimers {
+			h.failf("it set more than %d timers for the present, so time cannot pass; give them a delay", maxInstantTimers)
+			return
+		}
+	}
+	h.sim.timers.set(when, h.node.Index, f)
+}
 
 func (h *host) Send(out app.Outgoing) {
 	if len(out.Wire) == 0 {
