@@ -149,7 +149,7 @@ func (m *Message) upgrade() error {
 // parseFrame reads the link fields of a frame. An observer, unlike a receiver,
 // may pass over those that it does not know, such as ndnSIM's hop count.
 func (m *Message) parseFrame(frame []byte) error {
-	if frame[0] == typeOldFrame {
+	if len(frame) > 0 && frame[0] == typeOldFrame {
 		return m.parseOldFrame(frame)
 	}
 	if err := m.Link.Parse(frame); !errors.Is(err, ndn.ErrUnknownField) {
