@@ -104,7 +104,11 @@ func FuzzCommands(f *testing.F) {
 		equal(t, "cost in the response", body.Number(protocol.Cost, 0), asked.Number(protocol.Cost, 0))
 		if name := asked.Name(); undo[topic] != "" && len(name) > 0 && name.String() != "/a" && !bytes.Equal(name, protocol.Prefix) {
 			equal(t, "whether anything changed", d.state() != before, asked.Number(protocol.ExpirationPeriod, 1) != 0)
-			d.command(undo[topic], protocol.Record{}.Bytes(protocol.Name, name))
+			target := protocol.Record{}.Bytes(protocol.Name, name)
+			if id := asked.Number(protocol.FaceID, 0); id != 0 {
+				target = target.Number(protocol.FaceID, id)
+			}
+			d.command(undo[topic], target)
 			equal(t, "state after undoing", d.state(), before)
 		}
 	})
