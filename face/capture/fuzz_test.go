@@ -93,6 +93,7 @@ func FuzzFragments(f *testing.F) {
 	f.Fuzz(func(t *testing.T, script []byte) {
 		var got []byte
 		var sent [len(wires)]uint64 // a bit for every 8 bytes
+		var completed [len(wires)]bool
 		r := newReader(Options{Packet: func(p *Packet) error { got = slices.Clone(p.Link.Fragment); return nil }})
 		for step := range slices.Chunk(script[:min(len(script)/3, 30)*3], 3) {
 			id := int(step[0]) % len(wires)
@@ -107,14 +108,21 @@ func FuzzFragments(f *testing.F) {
 			r.link(linkRaw, ipFragment([]hosts{v4, v6}[id%2], uint16(id), datagram, 8*from, 8*to))
 			var want []byte
 			if sent[id] |= 1<<to - 1<<from; sent[id] == 1<<units-1 {
-				want, sent[id] = wires[id], 0
+				want, sent[id], completed[id] = wires[id], 0, true
 			}
 			if !bytes.Equal(got, want) {
 				t.Fatalf("step %v gave %x, want %x", step, got, want)
 			}
 		}
-		if r.finish(); r.summary.LostDatagrams != len(slices.DeleteFunc(sent[:], func(bits uint64) bool { return bits == 0 })) {
-			t.Fatalf("%d datagrams were counted as incomplete", r.summary.LostDatagrams)
+		r.finish()
+		lost := 0
+		for id, bits := range sent {
+			if bits != 0 && !completed[id] { // later fragments of a complete datagram are copies
+				lost++
+			}
+		}
+		if r.summary.LostDatagrams != lost {
+			t.Fatalf("%d datagrams were counted as incomplete, want %d", r.summary.LostDatagrams, lost)
 		}
 	})
 }
